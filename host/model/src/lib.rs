@@ -1,0 +1,14 @@
+//! Records, identifiers, manifests and plans: plain data, no I/O.
+
+mod fields;
+mod id;
+pub mod manifest;
+mod name;
+mod record;
+pub mod vocabulary;
+
+pub use fields::{Field, Fields, FieldsError, Flags};
+pub use id::{CollectionId, Digest, Hasher, Lineage, ParseIdError, RecordId};
+pub use name::{InvalidName, Name};
+pub use record::{Attachment, Options, Original, Record};
+pub use stationer_plan as plan;

@@ -1,0 +1,163 @@
+//! What a component says about itself.
+//!
+//! An author writes it as `plugin.toml`. The build stores it as JSON in the custom section
+//! [`SECTION`], where the component's digest covers it and it can be read without running anything.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use semver::Version;
+use serde::{Deserialize, Serialize};
+
+use crate::Name;
+
+/// The name of the custom section.
+pub const SECTION: &str = "stationer:manifest";
+
+/// A component's name, version and offers. Unknown keys are ignored, so that it can grow.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The name that it is installed by.
+    pub name: Name,
+    /// Its version.
+    pub version: Version,
+    /// One line on what it does.
+    #[serde(default)]
+    pub summary: String,
+    /// The formats that it reads or writes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub formats: Vec<Format>,
+    /// The query languages that it understands.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub languages: Vec<Offer>,
+    /// The operations that it performs, as a processor or a service.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub operations: Vec<Offer>,
+    /// The IRI that each prefix of its field names stands for.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub namespaces: BTreeMap<String, String>,
+}
+
+/// A metadata format.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Format {
+    /// What `--format` and `--to` call it.
+    pub name: Name,
+    /// What people call it.
+    #[serde(default)]
+    pub title: String,
+    /// Its media type.
+    #[serde(default)]
+    pub media_type: String,
+    /// Its usual file extensions, without dots. They only order the handlers that look at a file.
+    #[serde(default)]
+    pub extensions: Vec<String>,
+    /// Whether the component reads it.
+    #[serde(default = "yes")]
+    pub reads: bool,
+    /// Whether the component writes it.
+    #[serde(default)]
+    pub writes: bool,
+}
+
+fn yes() -> bool {
+    true
+}
+
+/// A query language or an operation.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Offer {
+    /// What commands call it.
+    pub name: Name,
+    /// What people call it.
+    #[serde(default)]
+    pub title: String,
+}
+
+/// A role that a component can play, known from what it exports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum World {
+    /// Recognises, reads and writes metadata.
+    Format,
+    /// Derives text, properties and files from a file.
+    Processor,
+    /// Understands a query language.
+    Query,
+    /// Chooses the holders of copies.
+    Replication,
+    /// Answers requests.
+    Service,
+}
+
+impl World {
+    /// Every world.
+    pub const ALL: [Self; 5] =
+        [Self::Format, Self::Processor, Self::Query, Self::Replication, Self::Service];
+
+    /// What commands call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Format => "format",
+            Self::Processor => "processor",
+            Self::Query => "query",
+            Self::Replication => "replication",
+            Self::Service => "service",
+        }
+    }
+
+    /// The WIT interface that its components export.
+    pub fn interface(self) -> &'static str {
+        match self {
+            Self::Processor => "process",
+            Self::Service => "handler",
+            other => other.name(),
+        }
+    }
+}
+
+/// A power that a component asks for by importing the WIT interface of the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Grant {
+    /// Read the records that its caller may see.
+    Catalog,
+    /// Add, change and delete records.
+    Ingest,
+    /// Send HTTP requests.
+    Fetch,
+    /// Keep data between calls.
+    State,
+    /// Call other services.
+    Invoke,
+}
+
+impl Grant {
+    /// Every grant.
+    pub const ALL: [Self; 5] =
+        [Self::Catalog, Self::Ingest, Self::Fetch, Self::State, Self::Invoke];
+
+    /// What commands and the WIT call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Catalog => "catalog",
+            Self::Ingest => "ingest",
+            Self::Fetch => "fetch",
+            Self::State => "state",
+            Self::Invoke => "invoke",
+        }
+    }
+}
+
+impl fmt::Display for World {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Display for Grant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

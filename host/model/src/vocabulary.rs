@@ -1,0 +1,84 @@
+//! Dublin Core as a data model: the layer of field names that records of every format share.
+
+use crate::plan::attribute;
+
+/// The fifteen elements.
+pub const ELEMENTS: [&str; 15] = [
+    "dc:title",
+    "dc:creator",
+    "dc:contributor",
+    "dc:subject",
+    "dc:description",
+    "dc:publisher",
+    "dc:date",
+    "dc:type",
+    "dc:format",
+    "dc:identifier",
+    "dc:source",
+    "dc:language",
+    "dc:relation",
+    "dc:coverage",
+    "dc:rights",
+];
+
+/// The element that the field `name` is, or that it refines according to DCMI or BIBO.
+pub fn element_of(name: &str) -> Option<&'static str> {
+    let element = |term: &str| ELEMENTS.into_iter().find(|element| element["dc:".len()..] == *term);
+    match name.split_once(':')? {
+        ("dc", term) => element(term),
+        ("dcterms", term) => element(refined_by(term).unwrap_or(term)),
+        ("bibo", "doi" | "isbn" | "issn") => element("identifier"),
+        _ => None,
+    }
+}
+
+fn refined_by(term: &str) -> Option<&'static str> {
+    Some(match term {
+        "alternative" => "title",
+        "abstract" | "tableOfContents" => "description",
+        "available" | "created" | "dateAccepted" | "dateCopyrighted" | "dateSubmitted"
+        | "issued" | "modified" | "valid" => "date",
+        "extent" | "medium" => "format",
+        "bibliographicCitation" => "identifier",
+        "conformsTo" | "hasFormat" | "hasPart" | "hasVersion" | "isFormatOf" | "isPartOf"
+        | "isReferencedBy" | "isReplacedBy" | "isRequiredBy" | "isVersionOf" | "references"
+        | "replaces" | "requires" => "relation",
+        "spatial" | "temporal" => "coverage",
+        "accessRights" | "license" => "rights",
+        _ => return None,
+    })
+}
+
+/// The field or attribute that a user means by `name`: `title` is `dc:title`, `year` is `@year`.
+/// Any other name means itself.
+pub fn expand(name: &str) -> &str {
+    match name {
+        "author" => "dc:creator",
+        "collection" => attribute::COLLECTION,
+        "id" => attribute::ID,
+        "relevance" | "score" => attribute::SCORE,
+        "source-id" | "source_id" => attribute::SOURCE_ID,
+        "year" => attribute::YEAR,
+        _ => ELEMENTS.into_iter().find(|element| element["dc:".len()..] == *name).unwrap_or(name),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn refinements_belong_to_their_element() {
+        assert_eq!(element_of("dc:title"), Some("dc:title"));
+        assert_eq!(element_of("dcterms:title"), Some("dc:title"));
+        assert_eq!(element_of("dcterms:issued"), Some("dc:date"));
+        assert_eq!(element_of("bibo:isbn"), Some("dc:identifier"));
+        assert_eq!(element_of("dcterms:audience"), None);
+        assert_eq!(element_of("vra:title"), None);
+    }
+
+    #[test]
+    fn short_names_expand_and_others_stay() {
+        assert_eq!(["title", "year", "vra:title"].map(expand), ["dc:title", "@year", "vra:title"]);
+    }
+}

@@ -14,6 +14,7 @@
 
 #[doc(hidden)]
 pub mod bindings;
+pub mod date;
 mod error;
 pub mod format;
 pub mod log;
@@ -23,7 +24,10 @@ pub mod query;
 mod record;
 pub mod replication;
 pub mod service;
+pub mod text;
 mod vocabulary;
+#[cfg(feature = "xml")]
+pub mod xml;
 
 pub use error::{Error, Result};
 pub use options::Options;

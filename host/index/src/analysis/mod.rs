@@ -1,0 +1,8 @@
+//! Turns text into the words that are indexed and sought. Records and queries take the same path.
+
+mod fold;
+mod standard_number;
+mod words;
+
+pub(crate) use fold::is_unspaced;
+pub(crate) use words::Words;

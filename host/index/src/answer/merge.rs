@@ -1,0 +1,55 @@
+use stationer_model::RecordId;
+
+use super::facets::merge_facet;
+use super::{FacetCounts, Ranking, order};
+use crate::Query;
+
+/// The answer of all the shards together.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Merged {
+    /// How many records match.
+    pub total: u64,
+    /// The first of them, as many as the query's window.
+    pub hits: Vec<Hit>,
+    /// One for each of the query's facets.
+    pub facets: Vec<FacetCounts>,
+    /// Whether the facets are certainly those of one index. If not, their counts may be too low;
+    /// ask the shards again with [`Query::deepened`].
+    pub facets_exact: bool,
+}
+
+/// A matching record.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hit {
+    /// The index of the ranking that it came from.
+    pub ranking: usize,
+    /// The record.
+    pub id: RecordId,
+    /// Its score, whatever the order.
+    pub score: f32,
+}
+
+/// Makes one answer of the shards' answers to `query`. A record that two of them hold counts twice.
+pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
+    let window = query.window as usize;
+    let mut hits = Vec::new();
+    for (index, ranking) in rankings.iter().enumerate() {
+        hits.extend(ranking.hits.iter().take(window).map(|hit| (index, hit)));
+    }
+    hits.sort_by(|(_, a), (_, b)| order(&query.sort, *a, *b));
+    let hits = hits.into_iter().take(window);
+
+    let mut facets_exact = true;
+    let facets = query.facets.iter().enumerate().map(|(at, facet)| {
+        let listings: Vec<_> = rankings.iter().filter_map(|it| it.facets.get(at)).collect();
+        let (counts, is_exact) = merge_facet(facet, &listings);
+        facets_exact &= is_exact;
+        counts
+    });
+    Merged {
+        total: rankings.iter().map(|ranking| ranking.total).fold(0, u64::saturating_add),
+        hits: hits.map(|(ranking, hit)| Hit { ranking, id: hit.id, score: hit.score }).collect(),
+        facets: facets.collect(),
+        facets_exact,
+    }
+}

@@ -1,0 +1,63 @@
+use tantivy::schema::{
+    BytesOptions, FAST, Field, IndexRecordOption, Schema, TextFieldIndexing, TextOptions,
+};
+
+use super::Class;
+
+/// Goes up with every change to analysis or layout.
+const VERSION: u32 = 1;
+
+pub(crate) const WORDS: Field = Field::from_field_id(0);
+pub(crate) const DETAILS: Field = Field::from_field_id(1);
+pub(crate) const ID: Field = Field::from_field_id(2);
+const FIRST_COLUMN: u32 = 3;
+
+/// A dictionary of whole values, and each record's values as places in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Column(usize);
+
+impl Column {
+    pub const SOURCE_ID: Self = Self(Class::COUNT);
+    pub const FORMAT: Self = Self(Class::COUNT + 1);
+    pub const YEAR: Self = Self(Class::COUNT + 2);
+    pub const COUNT: usize = Class::COUNT + 3;
+
+    pub fn of(class: Class) -> Self {
+        Self(class.index())
+    }
+
+    pub fn index(self) -> usize {
+        self.0
+    }
+
+    pub fn field(self) -> Field {
+        Field::from_field_id(FIRST_COLUMN + self.0 as u32)
+    }
+
+    pub fn name(self) -> String {
+        format!("column_{}", self.0)
+    }
+}
+
+/// The name is part of the schema, so an index that was analysed in another way has another schema.
+pub(crate) fn tokenizer_name() -> String {
+    let (major, minor, _) = unicode_normalization::UNICODE_VERSION;
+    format!("stationer-{VERSION}-unicode-{major}.{minor}")
+}
+
+pub(crate) fn schema() -> Schema {
+    let text = TextOptions::default().set_indexing_options(
+        TextFieldIndexing::default()
+            .set_tokenizer(&tokenizer_name())
+            .set_index_option(IndexRecordOption::WithFreqsAndPositions)
+            .set_fieldnorms(false),
+    );
+    let mut schema = Schema::builder();
+    schema.add_text_field("words", text.clone());
+    schema.add_text_field("details", text);
+    schema.add_bytes_field("id", BytesOptions::default().set_indexed());
+    for column in (0..Column::COUNT).map(Column) {
+        schema.add_text_field(&column.name(), FAST);
+    }
+    schema.build()
+}

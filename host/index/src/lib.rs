@@ -1,0 +1,35 @@
+//! A collection's search index, which ranks alone or as one shard of many.
+//!
+//! Searching several collections and searching peers take the same three steps:
+//!
+//! 1. gather [`Shard::statistics`] from every shard, and [add](Statistics::add) them up;
+//! 2. run [`Shard::search`] on every shard with that sum;
+//! 3. [`merge`] the rankings.
+//!
+//! The totals, order and scores are then bit for bit those of one index holding all the records,
+//! however they are split and whatever has been deleted. So are the facets, whenever
+//! [`Merged::facets_exact`] says so. Three things make that hold: statistics count live records
+//! only, scores are added as integers, and ties go by what a record is, never by where it lies.
+//!
+//! tantivy keeps the dictionaries, postings and columns, and commits and merges them. Analysis,
+//! matching and scoring are this crate's.
+
+mod analysis;
+mod answer;
+mod compare;
+mod error;
+mod highlight;
+mod index;
+mod layout;
+pub mod limits;
+mod query;
+mod search;
+mod write;
+
+pub use answer::{FacetCounts, Hit, Merged, Ranking, Statistics, merge};
+pub use error::{Error, Result};
+pub use highlight::{Highlight, Highlighter};
+pub use index::{Index, Position};
+pub use query::Query;
+pub use search::Shard;
+pub use write::Writer;

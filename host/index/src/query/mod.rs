@@ -1,0 +1,100 @@
+//! What a shard is asked, and the checked and folded form in which it answers it.
+
+mod clause;
+mod compile;
+mod matcher;
+mod pattern;
+mod phrase;
+mod target;
+
+pub(crate) use clause::{Clause, Scope, Test, Text};
+pub(crate) use matcher::{Matcher, Recogniser};
+use serde::{Deserialize, Serialize};
+use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
+pub(crate) use target::Target;
+
+use crate::error::at_most;
+use crate::limits::{MAX_FACET_DEPTH, MAX_FACET_LIMIT, MAX_FACETS, MAX_SORT_KEYS, MAX_WINDOW};
+use crate::{Error, Result};
+
+/// How many more values than a facet's limit each shard lists at first.
+const FIRST_DEPTH_FACTOR: u32 = 4;
+const MIN_FIRST_DEPTH: u32 = 64;
+const DEEPENING_FACTOR: u32 = 16;
+
+/// The part of a [`Plan`] that each shard answers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub struct Query {
+    /// Selects and scores the records.
+    pub filter: Filter,
+    /// The order of hits; by falling score when empty.
+    pub sort: Vec<SortKey>,
+    /// Values to count over all matching records.
+    pub facets: Vec<Facet>,
+    /// How many of the best hits to return: the plan's offset plus its limit. May be 0.
+    pub window: u32,
+    /// How many values of each facet a shard lists. At least every facet's limit.
+    pub facet_depth: u32,
+}
+
+impl Query {
+    /// The checked query for `plan`, with `default_limit` hits if it names no limit.
+    pub fn new(plan: &Plan, default_limit: u32) -> Result<Self> {
+        let mut query = Self {
+            filter: plan.filter.clone(),
+            sort: plan.sort.clone(),
+            facets: plan.facets.clone(),
+            window: plan.offset.saturating_add(plan.limit.unwrap_or(default_limit)),
+            facet_depth: 0,
+        };
+        query.facet_depth = (query.widest_facet().saturating_mul(FIRST_DEPTH_FACTOR))
+            .clamp(MIN_FIRST_DEPTH, MAX_FACET_DEPTH);
+        query.check().map(|()| query)
+    }
+
+    /// Refuses a query that is beyond the [`limits`](crate::limits) or has no meaning.
+    pub fn check(&self) -> Result<()> {
+        self.compile().map(drop)
+    }
+
+    /// The same query with more facet values from each shard, unless it is as deep as can be.
+    pub fn deepened(&self) -> Option<Self> {
+        let facet_depth = (self.facet_depth.saturating_mul(DEEPENING_FACTOR))
+            .clamp(MIN_FIRST_DEPTH, MAX_FACET_DEPTH);
+        (facet_depth > self.facet_depth).then(|| Self { facet_depth, ..self.clone() })
+    }
+
+    pub(crate) fn compile(&self) -> Result<Compiled> {
+        at_most("offset plus limit", self.window as usize, MAX_WINDOW as usize)?;
+        at_most("the number of sort keys", self.sort.len(), MAX_SORT_KEYS)?;
+        at_most("the number of facets", self.facets.len(), MAX_FACETS)?;
+        at_most("a facet's limit", self.widest_facet() as usize, MAX_FACET_LIMIT as usize)?;
+        at_most("the facet depth", self.facet_depth as usize, MAX_FACET_DEPTH as usize)?;
+        if self.facet_depth < self.widest_facet() {
+            return Err(Error::BadPlan("the facet depth is less than a facet's limit".to_owned()));
+        }
+        let sort = self.sort.iter().filter(|key| key.field != attribute::SCORE);
+        Ok(Compiled {
+            clause: Clause::compile(&self.filter)?,
+            sort: sort.map(|key| Target::single(&key.field)).collect::<Result<_>>()?,
+            facets: self
+                .facets
+                .iter()
+                .map(|by| Target::single(&by.field))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    fn widest_facet(&self) -> u32 {
+        self.facets.iter().map(|facet| facet.limit).max().unwrap_or(0)
+    }
+}
+
+/// A [`Query`] that has passed its checks.
+pub(crate) struct Compiled {
+    pub clause: Clause,
+    /// The sort keys other than the score.
+    pub sort: Vec<Target>,
+    pub facets: Vec<Target>,
+}

@@ -1,0 +1,88 @@
+use std::sync::{Arc, OnceLock};
+
+use tantivy::index::SegmentMeta;
+use tantivy::{DocId, InvertedIndexReader, SegmentReader};
+
+use super::column::OpenColumn;
+use super::lexicon;
+use crate::Result;
+use crate::layout::{Class, Column, DETAILS, ID, Lengths, Roster, WORDS};
+
+/// A segment as of one commit, with what searches have learnt of it.
+pub(crate) struct Segment {
+    reader: SegmentReader,
+    pub(super) words: Arc<InvertedIndexReader>,
+    pub(super) details: Arc<InvertedIndexReader>,
+    pub(super) ids: Arc<InvertedIndexReader>,
+    pub(super) roster: Roster,
+    lengths: OnceLock<[Lengths; Class::COUNT]>,
+    columns: [OnceLock<Option<OpenColumn>>; Column::COUNT],
+    families: OnceLock<Vec<Vec<u8>>>,
+}
+
+impl Segment {
+    /// Maps all the files, so that the segment outlives their deletion.
+    pub fn open(segment: &tantivy::Segment) -> Result<Self> {
+        let reader = SegmentReader::open(segment)?;
+        Ok(Self {
+            words: reader.inverted_index(WORDS)?,
+            details: reader.inverted_index(DETAILS)?,
+            ids: reader.inverted_index(ID)?,
+            roster: Roster::open(&reader)?,
+            reader,
+            lengths: OnceLock::new(),
+            columns: Default::default(),
+            families: OnceLock::new(),
+        })
+    }
+
+    /// Whether `meta` describes this segment with these deletions.
+    pub fn is(&self, meta: &SegmentMeta) -> bool {
+        self.reader.segment_id() == meta.id()
+            && self.reader.delete_opstamp() == meta.delete_opstamp()
+    }
+
+    /// The number of documents, deleted ones included.
+    pub(super) fn size(&self) -> DocId {
+        self.reader.max_doc()
+    }
+
+    pub(super) fn live_records(&self) -> u64 {
+        self.reader.num_docs().into()
+    }
+
+    pub(super) fn has_deletions(&self) -> bool {
+        self.reader.has_deletes()
+    }
+
+    pub(super) fn is_live(&self, doc: DocId) -> bool {
+        !self.reader.is_deleted(doc)
+    }
+
+    /// The lengths of each class in the live records.
+    pub(super) fn lengths(&self) -> &[Lengths; Class::COUNT] {
+        self.lengths.get_or_init(|| {
+            let suspects = if self.has_deletions() { self.size() } else { 0 };
+            let deleted: Vec<DocId> = (0..suspects).filter(|&doc| !self.is_live(doc)).collect();
+            std::array::from_fn(|at| self.roster.lengths(Class::from_byte(at as u8), &deleted))
+        })
+    }
+
+    pub(super) fn column(&self, column: Column) -> Result<Option<&OpenColumn>> {
+        let open =
+            || self.reader.fast_fields().str(&column.name())?.map(OpenColumn::new).transpose();
+        get_or_try(&self.columns[column.index()], open).map(Option::as_ref)
+    }
+
+    /// The families that have details here.
+    pub(super) fn families(&self) -> Result<&[Vec<u8>]> {
+        get_or_try(&self.families, || lexicon::families(&self.details)).map(Vec::as_slice)
+    }
+}
+
+fn get_or_try<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}

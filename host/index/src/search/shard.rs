@@ -1,0 +1,122 @@
+use std::sync::Arc;
+
+use stationer_model::Name;
+use stationer_model::plan::{EVERY_FIELD, Filter};
+
+use super::Segment;
+use super::evaluate::Evaluator;
+use super::facets::Counter;
+use super::matches::Match;
+use crate::answer::order;
+use crate::error::reading;
+use crate::query::{Clause, Compiled, Target, Test};
+use crate::{Error, Position, Query, Ranking, Result, Statistics};
+
+/// The segments of one commit.
+#[derive(Default)]
+pub(crate) struct Snapshot {
+    pub position: Option<Position>,
+    pub segments: Vec<Arc<Segment>>,
+}
+
+/// An index as of one commit. Later commits, merges and clearing do not change it.
+#[derive(Clone)]
+pub struct Shard {
+    snapshot: Arc<Snapshot>,
+    collection: Name,
+}
+
+impl Shard {
+    pub(crate) fn new(snapshot: Arc<Snapshot>, collection: Name) -> Self {
+        Self { snapshot, collection }
+    }
+
+    /// The position of its commit, if there has been one.
+    pub fn position(&self) -> Option<Position> {
+        self.snapshot.position
+    }
+
+    /// How many records it holds.
+    pub fn records(&self) -> u64 {
+        self.segments().map(Segment::live_records).sum()
+    }
+
+    /// This shard's share of what is needed to score `filter`.
+    pub fn statistics(&self, filter: &Filter) -> Result<Statistics> {
+        let clause = Clause::compile(filter)?;
+        reading(|| {
+            let mut frequencies = Vec::new();
+            for text in clause.scoring() {
+                for word in &text.words {
+                    let holders = |it: &Segment| it.live_holders(&it.terms(&text.scope, word)?);
+                    frequencies.push(self.segments().map(holders).sum::<Result<u64>>()?);
+                }
+            }
+            Ok(Statistics::new(self.records(), self.segments().map(Segment::lengths), frequencies))
+        })
+    }
+
+    /// This shard's hits and facets. `statistics` is the sum over all the shards that are searched.
+    pub fn search(&self, query: &Query, statistics: &Statistics) -> Result<Ranking> {
+        let compiled = query.compile()?;
+        reading(|| {
+            let compared = compiled.clause.compared().into_iter();
+            for target in compared.chain(&compiled.sort).chain(&compiled.facets) {
+                self.refuse_details(target)?;
+            }
+            self.rank(query, &compiled, statistics)
+        })
+    }
+
+    fn rank(&self, query: &Query, compiled: &Compiled, statistics: &Statistics) -> Result<Ranking> {
+        let collection = &self.collection;
+        let (mut total, mut hits) = (0, Vec::new());
+        let mut counters: Vec<Counter> =
+            compiled.facets.iter().map(|_| Counter::default()).collect();
+        for segment in self.segments() {
+            let evaluator = Evaluator { segment, collection, statistics };
+            let matches = evaluator.live_matches(&compiled.clause)?;
+            if matches.is_empty() {
+                continue;
+            }
+            total += matches.len() as u64;
+            hits.extend(segment.best(&matches, query, &compiled.sort, collection)?);
+            hits.sort_by(|a, b| order(&query.sort, a, b));
+            hits.truncate(query.window as usize);
+            for (counter, target) in counters.iter_mut().zip(&compiled.facets) {
+                for values in segment.values(target, collection)? {
+                    counter.count(&values, &matches)?;
+                }
+            }
+        }
+        let listings = counters.into_iter().map(|it| it.listing(query.facet_depth as usize));
+        Ok(Ranking { total, hits, facets: listings.collect() })
+    }
+
+    /// Fails where looking at whole values would wrongly find nothing, because they are details.
+    fn refuse_details(&self, target: &Target) -> Result<()> {
+        let name = match target {
+            Target::Field(field) => field.name(),
+            Target::EveryField => EVERY_FIELD,
+            Target::Id | Target::Collection | Target::Column(_) => return Ok(()),
+        };
+        let ordinary =
+            |it: &Segment| it.find_ordinary(target, &Test::Exists, &self.collection, None);
+        let is_refused = self.any_live(|it| it.find_details(target, None))?
+            && (name == EVERY_FIELD || !self.any_live(ordinary)?);
+        if is_refused { Err(Error::Detail(name.to_owned())) } else { Ok(()) }
+    }
+
+    fn any_live(&self, find: impl Fn(&Segment) -> Result<Vec<Match>>) -> Result<bool> {
+        for segment in self.segments() {
+            if find(segment)?.iter().any(|it| segment.is_live(it.doc)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn segments(&self) -> impl Iterator<Item = &Segment> {
+        self.snapshot.segments.iter().map(Arc::as_ref)
+    }
+}

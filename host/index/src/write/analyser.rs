@@ -1,0 +1,123 @@
+//! Turns a record into a document.
+
+use std::hash::BuildHasher;
+use std::iter;
+
+use rustc_hash::FxBuildHasher;
+use stationer_model::{Field, Flags, Record, RecordId};
+use tantivy::fieldnorm::FieldNormReader;
+
+use super::document::{Cells, Document};
+use super::tape::{Frame, Tape};
+use crate::analysis::Words;
+use crate::compare::Date;
+use crate::layout::{Class, Column, Place, SEPARATOR};
+use crate::limits::{MAX_KEY_BYTES, MAX_SLOP};
+
+/// The positions left empty between values: more than any phrase can reach across.
+const GAP: u32 = MAX_SLOP + 1;
+/// No value starts later, so that positions cannot overflow.
+const MAX_POSITION: u32 = 1 << 30;
+/// Families that share a counter of positions only lie further apart than they need to.
+const FAMILY_COUNTERS: usize = 256;
+
+/// Holds the memory that analysis reuses from record to record.
+#[derive(Debug, Default)]
+pub(super) struct Analyser {
+    words: Words,
+    ordinary: Tape,
+    details: Tape,
+    cells: Cells,
+}
+
+impl Analyser {
+    pub fn analyse(&mut self, id: RecordId, record: &Record) -> Document {
+        let mut positions = Positions::new();
+        let mut lengths = [0_u32; Class::COUNT];
+        let mut year = None;
+        for field in record.fields.iter() {
+            let place = Place::of(field.name);
+            self.words.read(field.value);
+            let length = self.words.length();
+            let first_position = positions.allot(&place, field.flags, length);
+            if field.flags.contains(Flags::DETAIL) {
+                self.record_detail(&place, first_position);
+            } else {
+                self.record_ordinary(&place, field, first_position);
+                lengths[place.class.index()] = lengths[place.class.index()].saturating_add(length);
+            }
+            if year.is_none() && place.class.holds_dates() {
+                year = Date::find(field.value).map(|date| date.year);
+            }
+        }
+        self.cells.push(Column::SOURCE_ID, "", &record.source_id);
+        if let Some(original) = &record.original {
+            self.cells.push(Column::FORMAT, "", original.format.as_str());
+        }
+        if let Some(year) = year {
+            self.cells.push(Column::YEAR, "", &year.to_string());
+        }
+        Document {
+            id,
+            source_id: record.source_id.bytes().take(MAX_KEY_BYTES).collect(),
+            length_codes: lengths.map(FieldNormReader::fieldnorm_to_id),
+            words: self.ordinary.take(),
+            details: self.details.take(),
+            cells: self.cells.take(),
+            ticket: None,
+        }
+    }
+
+    fn record_ordinary(&mut self, place: &Place<'_>, field: Field<'_>, first_position: u32) {
+        let label = place.label();
+        let frame = Frame { family: None, word_end: place.class.byte().into(), label };
+        let words = self.words.iter().map(|word| (word.position, word.text));
+        self.ordinary.record(frame, first_position, words);
+        self.cells.push(Column::of(place.class), label, field.value);
+    }
+
+    fn record_detail(&mut self, place: &Place<'_>, first_position: u32) {
+        let family = Some(place.family());
+        let frame = Frame { family, word_end: SEPARATOR, label: place.branch() };
+        let words = self.words.iter().map(|word| (word.position, word.text));
+        if words.len() > 0 {
+            self.details.record(frame, first_position, words);
+        } else {
+            // A detail is in no column, so only a term can show that it exists.
+            self.details.record(frame, first_position, iter::once((0, "")));
+        }
+    }
+}
+
+/// Numbers a record's words. Each class of ordinary values and each family of details counts from
+/// zero, because small positions take less room.
+struct Positions<'a> {
+    ends: [u32; Class::COUNT + FAMILY_COUNTERS],
+    /// The value before, and whether it was a detail.
+    previous: Option<(Place<'a>, bool)>,
+}
+
+impl<'a> Positions<'a> {
+    fn new() -> Self {
+        Self { ends: [0; _], previous: None }
+    }
+
+    /// Returns the first position of the next value, which has `length` words.
+    fn allot(&mut self, place: &Place<'a>, flags: Flags, length: u32) -> u32 {
+        let is_detail = flags.contains(Flags::DETAIL);
+        let previous = self.previous.replace((place.clone(), is_detail));
+        let continues = flags.contains(Flags::CONTINUES)
+            && previous.is_some_and(|(before, was_detail)| {
+                was_detail == is_detail && before.family() == place.family()
+            });
+        let counter = if is_detail {
+            Class::COUNT + FxBuildHasher.hash_one(place.family()) as usize % FAMILY_COUNTERS
+        } else {
+            place.class.index()
+        };
+        let end = &mut self.ends[counter];
+        let first = if continues || *end == 0 { *end } else { end.saturating_add(GAP) };
+        *end = first.saturating_add(length);
+        first.min(MAX_POSITION)
+    }
+}

@@ -1,0 +1,13 @@
+//! Adds records to an index and deletes them.
+//!
+//! The caller's thread analyses each record, while tantivy's threads invert those before it.
+
+mod analyser;
+mod backlog;
+mod document;
+mod tape;
+mod writer;
+
+pub(crate) use document::Document;
+pub(crate) use tape::Player;
+pub use writer::Writer;

@@ -1,0 +1,14 @@
+//! The index as its callers use it.
+
+#![allow(clippy::unwrap_used, reason = "a test's helpers fail the test by panicking")]
+
+mod analysis;
+mod generate;
+mod highlights;
+mod lifecycle;
+mod oracle;
+mod peers;
+mod splits;
+mod support;
+mod text;
+mod values;

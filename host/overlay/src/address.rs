@@ -1,6 +1,6 @@
 //! Which addresses a peer may send this node to.
 
-use std::{collections::HashSet, net::IpAddr};
+use std::net::IpAddr;
 
 use libp2p::{Multiaddr, multiaddr::Protocol as Part};
 
@@ -31,10 +31,14 @@ pub(crate) fn vet(named: &[Multiaddr], by: Origin) -> Vec<Multiaddr> {
     distinct(named.iter().map(without_peer).filter(allowed)).take(MAX_ADDRESSES_PER_PEER).collect()
 }
 
-/// The first occurrence of each address, in order.
+/// The first occurrence of each address, in order. Meant for a handful.
 pub(crate) fn distinct(all: impl Iterator<Item = Multiaddr>) -> impl Iterator<Item = Multiaddr> {
-    let mut seen = HashSet::new();
-    all.filter(move |address| seen.insert(address.clone()))
+    let mut seen = Vec::new();
+    all.filter(move |address| {
+        let is_new = !seen.contains(address);
+        seen.extend(is_new.then(|| address.clone()));
+        is_new
+    })
 }
 
 pub(crate) fn without_peer(address: &Multiaddr) -> Multiaddr {

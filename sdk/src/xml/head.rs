@@ -15,7 +15,12 @@ pub struct Head(String);
 impl Head {
     /// Decodes `bytes`, which may end anywhere.
     pub fn new(bytes: &[u8]) -> Self {
-        let decoded = Decoder::new(&Options::default())
+        Self::with_options(bytes, &Options::default())
+    }
+
+    /// As [`new`](Self::new), honouring the `encoding` option.
+    pub fn with_options(bytes: &[u8], options: &Options) -> Self {
+        let decoded = Decoder::new(options)
             .and_then(|decoder| decoder.with_declaration(declared_encoding).decode_all(bytes));
         // A file in an unknown encoding is still recognised, so that the splitter can say so.
         Self(decoded.unwrap_or_else(|_| text::head(bytes)))

@@ -1,0 +1,23 @@
+//! Lucene's query syntax, made safe for pasted titles and identifiers. See `docs/lucene.md`.
+
+mod cursor;
+mod field;
+mod identifier;
+mod parser;
+mod range;
+mod term;
+
+use stationer_sdk::plan::Plan;
+use stationer_sdk::query::Language;
+use stationer_sdk::{Options, Result, export_query};
+
+/// The language `lucene`.
+pub struct Lucene;
+
+impl Language for Lucene {
+    fn translate(_language: &str, text: &str, _options: &Options) -> Result<Plan> {
+        parser::parse(text).map(Plan::from)
+    }
+}
+
+export_query!(Lucene);

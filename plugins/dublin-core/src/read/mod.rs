@@ -1,0 +1,80 @@
+//! From an original to fields.
+
+mod dspace;
+mod properties;
+
+pub use properties::field_name;
+use stationer_sdk::xml::Element;
+use stationer_sdk::{Result, Value, date};
+
+use crate::namespaces::RDF;
+use crate::{layout, terms};
+
+pub struct Contents {
+    pub source_id: Option<String>,
+    pub fields: Vec<Field>,
+}
+
+pub fn contents(original: &str) -> Result<Contents> {
+    let record = Element::parse(original)?;
+    let description = layout::description(&record)?;
+    let mut fields = match description.local_name() {
+        "dublin_core" if description.children().any(dspace::is_value) => {
+            dspace::fields(description)
+        }
+        _ => properties::fields(&record, description),
+    };
+    fields.retain(|field| !field.text.is_empty());
+    let first =
+        |name| fields.iter().find(|field| field.name == name).map(|field| field.text.clone());
+    let source_id = layout::envelope_id(&record)
+        .or_else(|| first("dc:identifier"))
+        .or_else(|| first("dcterms:identifier"))
+        .or_else(|| description.attribute_in(RDF, "about").map(String::from));
+    Ok(Contents { source_id, fields })
+}
+
+/// A named value that owns its text.
+#[derive(Clone)]
+pub struct Field {
+    pub name: String,
+    text: String,
+    kind: Kind,
+    is_detail: bool,
+}
+
+#[derive(Clone)]
+enum Kind {
+    Plain,
+    Iri,
+    Language(String),
+    Datatype(String),
+}
+
+impl Field {
+    /// Drops the layout that XML files give their text, and puts a date in ISO 8601 where it can.
+    fn new(name: &str, text: &str, kind: Kind) -> Self {
+        let text = text.trim();
+        let text = match (&kind, terms::element_of(name)) {
+            (Kind::Iri, _) | (_, Some("description")) => text.to_owned(),
+            (_, Some("date")) if let Some(date) = date::normalise(text) => date,
+            _ => text
+                .lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty())
+                .collect::<Vec<_>>()
+                .join(" "),
+        };
+        Self { name: name.to_owned(), text, kind, is_detail: false }
+    }
+
+    pub fn value(&self) -> Value<'_> {
+        let value = match &self.kind {
+            Kind::Plain => Value::new(&self.text),
+            Kind::Iri => Value::iri(&self.text),
+            Kind::Language(tag) => Value::new(&self.text).with_language(tag),
+            Kind::Datatype(iri) => Value::new(&self.text).with_datatype(iri),
+        };
+        if self.is_detail { value.detail() } else { value }
+    }
+}

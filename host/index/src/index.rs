@@ -12,9 +12,9 @@ use tantivy::directory::{INDEX_WRITER_LOCK, META_LOCK};
 use tantivy::{Directory, IndexSettings, TantivyError};
 
 use crate::error::reading;
-use crate::layout::{RosterPlugin, schema, tokenizer_name};
+use crate::invert::InverterPlugin;
+use crate::layout::{RosterPlugin, schema};
 use crate::search::{Segment, Snapshot};
-use crate::write::Player;
 use crate::{Error, Result, Shard, Writer};
 
 /// How far into its collection's history an index has come.
@@ -123,8 +123,8 @@ fn open_existing(folder: &Path) -> Result<(tantivy::Index, Snapshot)> {
     if index.schema() != schema() {
         return Err(Error::Damaged("it is of another version".to_owned()));
     }
+    index.register_plugin(Arc::new(InverterPlugin));
     index.register_plugin(Arc::new(RosterPlugin));
-    index.tokenizers().register(&tokenizer_name(), Player::default());
     let snapshot = load(&index, &Snapshot::default())?;
     Ok((index, snapshot))
 }
@@ -140,9 +140,9 @@ fn create(folder: &Path) -> Result<tantivy::Index> {
     let index = tantivy::Index::builder()
         .schema(schema())
         .settings(settings)
+        .register_plugin(Arc::new(InverterPlugin))
         .register_plugin(Arc::new(RosterPlugin))
         .create_in_dir(folder)?;
-    index.tokenizers().register(&tokenizer_name(), Player::default());
     Ok(index)
 }
 

@@ -12,7 +12,7 @@
 //! only, scores are added as integers, and ties go by what a record is, never by where it lies.
 //!
 //! tantivy keeps the dictionaries, postings and columns, and commits and merges them. Analysis,
-//! matching and scoring are this crate's.
+//! inversion, matching and scoring are this crate's.
 
 mod analysis;
 mod answer;
@@ -20,6 +20,7 @@ mod compare;
 mod error;
 mod highlight;
 mod index;
+mod invert;
 mod layout;
 pub mod limits;
 mod query;

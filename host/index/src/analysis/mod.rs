@@ -1,6 +1,7 @@
 //! Turns text into the words that are indexed and sought. Records and queries take the same path.
 
 mod fold;
+mod read;
 mod standard_number;
 mod words;
 

@@ -70,8 +70,9 @@ impl Words {
     fn push_number(&mut self, groups: &[Span]) -> usize {
         let (Some(first), Some(last)) = (groups.first(), groups.last()) else { return 0 };
         let source = first.source.start..last.source.end;
-        // Words lie end to end in the folded text, so the groups are joined already.
-        let written = first.folded.start..last.folded.end;
+        let mut written = self.folded.len()..self.folded.len();
+        groups.iter().for_each(|group| self.folded.extend_from_within(group.folded.clone()));
+        written.end = self.folded.len();
         let span = |folded, is_variant| Span { folded, source: source.clone(), is_variant };
         match isbn_13(self.folded[written.clone()].as_bytes()) {
             Some(_) if written.len() != ISBN_10_DIGITS => self.spans.push(span(written, false)),

@@ -1,26 +1,20 @@
-//! Splits text into folded words.
-
 use std::ops::Range;
 
-use unicode_normalization::UnicodeNormalization;
-
-use super::fold::{Folded, fold};
-use crate::limits::MAX_WORD_BYTES;
-
-/// The shortest part of a word with apostrophes that is a variant of it. `l` and `s` are not.
-const MIN_PART_BYTES: usize = 2;
+use super::read::Open;
 
 /// The words of one text. Reading another reuses the memory.
 ///
 /// No word is empty or holds a control character or a space.
 #[derive(Debug, Default)]
 pub(crate) struct Words {
-    /// The folded text of all the words.
+    /// The text that the spans point into.
     pub(super) folded: String,
     pub(super) spans: Vec<Span>,
-    open: Option<Open>,
+    pub(super) open: Option<Open>,
     /// Where in `folded` the open word had apostrophes.
-    apostrophes: Vec<usize>,
+    pub(super) apostrophes: Vec<usize>,
+    /// Scratch space for where words start and end.
+    pub(super) edges: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,15 +22,6 @@ pub(super) struct Span {
     pub folded: Range<usize>,
     pub source: Range<usize>,
     pub is_variant: bool,
-}
-
-/// The word being read, which runs to the end of the folded text.
-#[derive(Debug)]
-struct Open {
-    start: usize,
-    source: Range<usize>,
-    is_unspaced: bool,
-    has_marks: bool,
 }
 
 /// A word, or a variant: another form that finds it, such as `histoire` for `l'histoire`.
@@ -57,57 +42,27 @@ impl Words {
         words
     }
 
-    /// The words of a wildcard pattern, with its unescaped `*` and `?` kept as letters.
-    pub fn of_pattern(pattern: &str) -> Self {
-        let mut words = Self::default();
-        let mut chars = pattern.char_indices();
-        while let Some((at, c)) = chars.next() {
-            match c {
-                '*' | '?' => words.take(Folded::Letter(c), at..at + 1),
-                '\\' => chars.next().into_iter().for_each(|(at, c)| words.take_char(c, at)),
-                _ => words.take_char(c, at),
-            }
-        }
-        words.close();
-        words
-    }
-
-    /// Replaces the words with those of `text`.
-    pub fn read(&mut self, text: &str) {
-        self.folded.clear();
-        self.spans.clear();
-        let bytes = text.as_bytes();
-        let mut at = 0;
-        while let Some(&byte) = bytes.get(at) {
-            if byte.is_ascii_alphanumeric() {
-                let start = at;
-                at += bytes[at..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
-                self.extend_word(start..at);
-                self.folded.push_str(&text[start..at]);
-            } else if byte.is_ascii() && byte != b'\'' {
-                self.close();
-                at += 1;
-            } else if let Some(c) = text[at..].chars().next() {
-                self.take_char(c, at);
-                at += c.len_utf8();
-            }
-        }
-        self.close();
-        self.folded.make_ascii_lowercase();
-        self.join_standard_numbers(text);
-    }
-
     /// The words, each followed by its variants.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Word<'_>> {
+    pub fn iter(&self) -> impl Iterator<Item = Word<'_>> {
+        self.places().zip(&self.spans).map(|((folded, position), span)| Word {
+            text: &self.folded[folded],
+            position,
+            source: span.source.clone(),
+            is_variant: span.is_variant,
+        })
+    }
+
+    /// The text that [`places`](Self::places) point into.
+    pub fn folded(&self) -> &str {
+        &self.folded
+    }
+
+    /// The same as [`iter`](Self::iter), as ranges of the folded text and positions.
+    pub fn places(&self) -> impl Iterator<Item = (Range<usize>, u32)> {
         let mut count = 0;
         self.spans.iter().map(move |span| {
             count += u32::from(!span.is_variant);
-            Word {
-                text: &self.folded[span.folded.clone()],
-                position: count - 1,
-                source: span.source.clone(),
-                is_variant: span.is_variant,
-            }
+            (span.folded.clone(), count - 1)
         })
     }
 
@@ -124,84 +79,5 @@ impl Words {
     /// The words with a space between them: the form in which whole values are compared.
     pub fn joined(&self) -> String {
         self.plain().collect::<Vec<_>>().join(" ")
-    }
-
-    fn take_char(&mut self, c: char, at: usize) {
-        fold(c, |folded| self.take(folded, at..at + c.len_utf8()));
-    }
-
-    fn take(&mut self, folded: Folded, source: Range<usize>) {
-        match (folded, &mut self.open) {
-            (Folded::Letter(c), _) | (Folded::Mark(c), None) => {
-                self.extend_word(source);
-                self.folded.push(c);
-            }
-            (Folded::Unspaced(c), _) => {
-                self.close();
-                let start = self.folded.len();
-                self.open = Some(Open { start, source, is_unspaced: true, has_marks: false });
-                self.folded.push(c);
-            }
-            (Folded::Mark(c), Some(open)) => {
-                (open.source.end, open.has_marks) = (source.end, true);
-                self.folded.push(c);
-            }
-            (Folded::Ignored, Some(open)) => open.source.end = source.end,
-            (Folded::Apostrophe, Some(_)) => self.apostrophes.push(self.folded.len()),
-            (Folded::Separator, _) => self.close(),
-            (Folded::Ignored | Folded::Apostrophe, None) => {}
-        }
-    }
-
-    /// Makes the open word one that the letters at `source` can be added to.
-    #[inline]
-    fn extend_word(&mut self, source: Range<usize>) {
-        match &mut self.open {
-            Some(open) if !open.is_unspaced => open.source.end = source.end,
-            _ => {
-                self.close();
-                let start = self.folded.len();
-                self.open = Some(Open { start, source, is_unspaced: false, has_marks: false });
-            }
-        }
-    }
-
-    #[inline]
-    fn close(&mut self) {
-        let Some(open) = self.open.take() else { return };
-        let folded = open.start..self.folded.len();
-        if open.has_marks || !self.apostrophes.is_empty() || folded.len() > MAX_WORD_BYTES {
-            self.close_unusual(open);
-        } else {
-            self.spans.push(Span { folded, source: open.source, is_variant: false });
-        }
-    }
-
-    #[cold]
-    fn close_unusual(&mut self, Open { start, source, has_marks, .. }: Open) {
-        if has_marks {
-            self.folded[start..].make_ascii_lowercase();
-            let composed: String = self.folded[start..].nfc().collect();
-            self.folded.replace_range(start.., &composed);
-        }
-        let end = self.folded.len();
-        let span = |folded, is_variant| Span { folded, source: source.clone(), is_variant };
-        let mut from = start;
-        while from < end {
-            let to = self.folded.floor_char_boundary(from + MAX_WORD_BYTES);
-            self.spans.push(span(from..to, false));
-            from = to;
-        }
-        // Composing has moved the apostrophes' places, and a word in pieces has no one position.
-        if !has_marks && end - start <= MAX_WORD_BYTES {
-            let mut from = start;
-            for &to in self.apostrophes.iter().chain([&end]) {
-                if (MIN_PART_BYTES..end - start).contains(&(to - from)) {
-                    self.spans.push(span(from..to, true));
-                }
-                from = to;
-            }
-        }
-        self.apostrophes.clear();
     }
 }

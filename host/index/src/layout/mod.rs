@@ -19,7 +19,7 @@ use std::borrow::Cow;
 
 pub(crate) use place::{Class, Place, covers};
 pub(crate) use roster::{Entry, Lengths, Roster, RosterPlugin};
-pub(crate) use schema::{Column, DETAILS, ID, WORDS, schema, tokenizer_name};
+pub(crate) use schema::{Column, DETAILS, ID, WORDS, schema};
 use stationer_model::Digest;
 
 use crate::limits::MAX_VALUE_BYTES;
@@ -29,6 +29,25 @@ pub(crate) const SEPARATOR: char = '\0';
 
 /// Every byte that can end a word in a term is less than this, and every byte of a word is greater.
 pub(crate) const WORD_END_LIMIT: u8 = Class::COUNT as u8;
+
+/// What stands around a word in its term.
+#[derive(Debug)]
+pub(crate) struct Frame {
+    pub before: String,
+    pub after: String,
+}
+
+impl Frame {
+    pub fn of_ordinary(field: &Place<'_>) -> Self {
+        let class = char::from(field.class.byte());
+        Self { before: String::new(), after: format!("{class}{}", field.label()) }
+    }
+
+    pub fn of_detail(field: &Place<'_>) -> Self {
+        let (family, branch) = (field.family(), field.branch());
+        Self { before: format!("{family}{SEPARATOR}"), after: format!("{SEPARATOR}{branch}") }
+    }
+}
 
 /// `value` as a column holds it and a facet lists it. Listing it again changes nothing, so both
 /// the value and its listed form find the record.

@@ -45,7 +45,7 @@ impl Class {
 /// | Name | Class | Family | Branch | Label |
 /// |---|---|---|---|---|
 /// | `dc:title` | title | `dc:title` | | |
-/// | `dcterms:alternative` | title | `dc:title` | `dcterms:alternative` | `dcterms:alternative` |
+/// | `dcterms:alternative` | title | `dc:title` | `:alternative` | `:alternative` |
 /// | `marc:245.a` | other | `marc:245` | `.a` | `marc:245.a` |
 ///
 /// All that a field covers is of its class and its family.
@@ -87,7 +87,9 @@ impl<'a> Place<'a> {
     /// What tells this field from the others of its family.
     pub fn branch(&self) -> &str {
         match self.class.element() {
-            Some(element) if element != &self.name[..self.stem] => &self.name,
+            Some(element) if element != &self.name[..self.stem] => {
+                &self.name[self.name.find(':').unwrap_or(0)..]
+            }
             _ => &self.name[self.stem..],
         }
     }

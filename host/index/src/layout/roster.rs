@@ -21,7 +21,7 @@ use tantivy::schema::Schema;
 use tantivy::schema::document::ErasedDocument;
 use tantivy::{
     DocId, PluginMergeContext, PluginWriter, PluginWriterContext, Segment, SegmentPlugin,
-    SegmentReader, TantivyError,
+    SegmentReader,
 };
 
 use super::Class;
@@ -191,10 +191,7 @@ impl PluginWriter for RosterWriter {
         document: &dyn ErasedDocument,
         _: &Schema,
     ) -> tantivy::Result<()> {
-        let document = document.as_any().downcast_ref::<Document>().ok_or_else(|| {
-            TantivyError::InvalidArgument("only records can be indexed".to_owned())
-        })?;
-        self.push(document.roster_entry());
+        self.push(Document::recover(document)?.roster_entry());
         Ok(())
     }
 

@@ -39,21 +39,16 @@ impl Column {
     }
 }
 
-/// The name is part of the schema, so an index that was analysed in another way has another schema.
-pub(crate) fn tokenizer_name() -> String {
-    let (major, minor, _) = unicode_normalization::UNICODE_VERSION;
-    format!("stationer-{VERSION}-unicode-{major}.{minor}")
-}
-
 pub(crate) fn schema() -> Schema {
     let text = TextOptions::default().set_indexing_options(
         TextFieldIndexing::default()
-            .set_tokenizer(&tokenizer_name())
             .set_index_option(IndexRecordOption::WithFreqsAndPositions)
             .set_fieldnorms(false),
     );
     let mut schema = Schema::builder();
-    schema.add_text_field("words", text.clone());
+    // An index that was analysed in another way thus has another schema.
+    let (major, minor, _) = unicode_normalization::UNICODE_VERSION;
+    schema.add_text_field(&format!("words_v{VERSION}_unicode_{major}_{minor}"), text.clone());
     schema.add_text_field("details", text);
     schema.add_bytes_field("id", BytesOptions::default().set_indexed());
     for column in (0..Column::COUNT).map(Column) {

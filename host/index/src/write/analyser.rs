@@ -1,17 +1,16 @@
 //! Turns a record into a document.
 
 use std::hash::BuildHasher;
-use std::iter;
 
 use rustc_hash::FxBuildHasher;
-use stationer_model::{Field, Flags, Record, RecordId};
+use stationer_model::{Flags, Record, RecordId};
 use tantivy::fieldnorm::FieldNormReader;
 
 use super::document::{Cells, Document};
-use super::tape::{Frame, Tape};
 use crate::analysis::Words;
 use crate::compare::Date;
-use crate::layout::{Class, Column, Place, SEPARATOR};
+use crate::invert::Tokens;
+use crate::layout::{Class, Column, Place};
 use crate::limits::{MAX_KEY_BYTES, MAX_SLOP};
 
 /// The positions left empty between values: more than any phrase can reach across.
@@ -25,8 +24,8 @@ const FAMILY_COUNTERS: usize = 256;
 #[derive(Debug, Default)]
 pub(super) struct Analyser {
     words: Words,
-    ordinary: Tape,
-    details: Tape,
+    ordinary: Tokens,
+    details: Tokens,
     cells: Cells,
 }
 
@@ -41,9 +40,11 @@ impl Analyser {
             let length = self.words.length();
             let first_position = positions.allot(&place, field.flags, length);
             if field.flags.contains(Flags::DETAIL) {
-                self.record_detail(&place, first_position);
+                // A detail is in no column, so only a term can show that it exists.
+                self.details.push(place.name(), &self.words, first_position, true);
             } else {
-                self.record_ordinary(&place, field, first_position);
+                self.ordinary.push(place.name(), &self.words, first_position, false);
+                self.cells.push(Column::of(place.class), place.label(), field.value);
                 lengths[place.class.index()] = lengths[place.class.index()].saturating_add(length);
             }
             if year.is_none() && place.class.holds_dates() {
@@ -65,26 +66,6 @@ impl Analyser {
             details: self.details.take(),
             cells: self.cells.take(),
             ticket: None,
-        }
-    }
-
-    fn record_ordinary(&mut self, place: &Place<'_>, field: Field<'_>, first_position: u32) {
-        let label = place.label();
-        let frame = Frame { family: None, word_end: place.class.byte().into(), label };
-        let words = self.words.iter().map(|word| (word.position, word.text));
-        self.ordinary.record(frame, first_position, words);
-        self.cells.push(Column::of(place.class), label, field.value);
-    }
-
-    fn record_detail(&mut self, place: &Place<'_>, first_position: u32) {
-        let family = Some(place.family());
-        let frame = Frame { family, word_end: SEPARATOR, label: place.branch() };
-        let words = self.words.iter().map(|word| (word.position, word.text));
-        if words.len() > 0 {
-            self.details.record(frame, first_position, words);
-        } else {
-            // A detail is in no column, so only a term can show that it exists.
-            self.details.record(frame, first_position, iter::once((0, "")));
         }
     }
 }

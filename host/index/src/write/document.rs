@@ -1,29 +1,35 @@
 //! An analysed record, in the form that tantivy indexes.
 
-use std::iter::Empty;
 use std::ops::Range;
 
 use stationer_model::RecordId;
-use tantivy::schema::document::{ReferenceValue, ReferenceValueLeaf};
-use tantivy::schema::{Field, Value};
+use tantivy::TantivyError;
+use tantivy::schema::Field;
+use tantivy::schema::document::ErasedDocument;
 
 use super::backlog::Ticket;
-use crate::layout::{Class, Column, DETAILS, Entry, ID, SEPARATOR, WORDS, listed};
+use crate::invert::Tokens;
+use crate::layout::{Class, Column, Entry, SEPARATOR, listed};
 
+/// tantivy itself sees only the cells. The rest is for the plugins.
 pub(crate) struct Document {
-    pub(super) id: RecordId,
+    pub id: RecordId,
+    pub words: Tokens,
+    pub details: Tokens,
     pub(super) source_id: Vec<u8>,
     pub(super) length_codes: [u8; Class::COUNT],
-    /// The tape of ordinary values.
-    pub(super) words: String,
-    /// The tape of details.
-    pub(super) details: String,
     pub(super) cells: Cells,
     /// The last document of a batch holds the batch's place in the backlog.
     pub(super) ticket: Option<Ticket>,
 }
 
 impl Document {
+    /// The document that tantivy hands to a plugin.
+    pub fn recover(erased: &dyn ErasedDocument) -> tantivy::Result<&Self> {
+        let foreign = || TantivyError::InvalidArgument("only records can be indexed".to_owned());
+        erased.as_any().downcast_ref().ok_or_else(foreign)
+    }
+
     pub fn roster_entry(&self) -> Entry<'_> {
         Entry { id: self.id, source_id: &self.source_id, length_codes: self.length_codes }
     }
@@ -31,7 +37,7 @@ impl Document {
     /// Roughly the memory that it takes.
     pub(super) fn bytes(&self) -> usize {
         let cells = self.cells.keys.len() + size_of_val(self.cells.spans.as_slice());
-        size_of::<Self>() + self.words.len() + self.details.len() + cells
+        size_of::<Self>() + self.words.bytes() + self.details.bytes() + cells
     }
 }
 
@@ -61,35 +67,11 @@ impl Cells {
 }
 
 impl tantivy::Document for Document {
-    type Value<'a> = Leaf<'a>;
-    type FieldsValuesIter<'a> = Box<dyn Iterator<Item = (Field, Leaf<'a>)> + 'a>;
+    type Value<'a> = &'a str;
+    type FieldsValuesIter<'a> = Box<dyn Iterator<Item = (Field, &'a str)> + 'a>;
 
     fn iter_fields_and_values(&self) -> Self::FieldsValuesIter<'_> {
-        let terms = [
-            (WORDS, Leaf::Text(&self.words)),
-            (DETAILS, Leaf::Text(&self.details)),
-            (ID, Leaf::Bytes(self.id.as_bytes())),
-        ];
         let Cells { keys, spans } = &self.cells;
-        let cells = spans.iter().map(|(field, span)| (*field, Leaf::Text(&keys[span.clone()])));
-        Box::new(terms.into_iter().chain(cells))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Leaf<'a> {
-    Text(&'a str),
-    Bytes(&'a [u8]),
-}
-
-impl<'a> Value<'a> for Leaf<'a> {
-    type ArrayIter = Empty<Self>;
-    type ObjectIter = Empty<(&'a str, Self)>;
-
-    fn as_value(&self) -> ReferenceValue<'a, Self> {
-        ReferenceValue::Leaf(match *self {
-            Self::Text(text) => ReferenceValueLeaf::Str(text),
-            Self::Bytes(bytes) => ReferenceValueLeaf::Bytes(bytes),
-        })
+        Box::new(spans.iter().map(|(field, span)| (*field, &keys[span.clone()])))
     }
 }

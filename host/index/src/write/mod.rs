@@ -5,9 +5,7 @@
 mod analyser;
 mod backlog;
 mod document;
-mod tape;
 mod writer;
 
 pub(crate) use document::Document;
-pub(crate) use tape::Player;
 pub use writer::Writer;

@@ -70,7 +70,7 @@ fn an_index_that_is_damaged_or_of_another_version_opens_empty() {
         |folder| fs::write(&files(folder, "term")[0], "short").unwrap(),
         |folder| {
             let meta = fs::read_to_string(folder.join("meta.json")).unwrap();
-            fs::write(folder.join("meta.json"), meta.replace("stationer-", "stationer-0")).unwrap();
+            fs::write(folder.join("meta.json"), meta.replace("words_v", "words_v0")).unwrap();
         },
     ];
     for harm in harms {

@@ -1,5 +1,6 @@
 //! Records, identifiers, manifests and plans: plain data, no I/O.
 
+mod component;
 mod fields;
 mod id;
 pub mod manifest;
@@ -7,8 +8,9 @@ mod name;
 mod record;
 pub mod vocabulary;
 
+pub use component::{Description, DescriptionError, MAX_COMPONENT_BYTES, WIT_VERSION};
 pub use fields::{Field, Fields, FieldsError, Flags};
 pub use id::{CollectionId, Digest, Hasher, Lineage, ParseIdError, RecordId};
 pub use name::{InvalidName, Name};
-pub use record::{Attachment, Options, Original, Record};
+pub use record::{Options, Original, Record};
 pub use stationer_plan as plan;

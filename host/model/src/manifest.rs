@@ -115,6 +115,11 @@ impl World {
             other => other.name(),
         }
     }
+
+    /// Whether its components can be given `grant` at all.
+    pub fn may_import(self, grant: Grant) -> bool {
+        matches!((self, grant), (Self::Service, _) | (Self::Query, Grant::Catalog))
+    }
 }
 
 /// A power that a component asks for by importing the WIT interface of the same name.

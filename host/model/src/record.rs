@@ -20,9 +20,6 @@ pub struct Record {
     /// The fields that were changed after reading. A new import leaves them alone.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub edited: BTreeSet<String>,
-    /// The files that the record describes.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub files: Vec<Attachment>,
 }
 
 /// A record as its source had it, with all that is needed to derive its fields again.
@@ -40,17 +37,6 @@ pub struct Original {
     pub bytes: Vec<u8>,
 }
 
-/// A file that belongs to a record.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Attachment {
-    /// Its name, without folders.
-    pub name: String,
-    /// The digest of its content.
-    pub digest: Digest,
-    /// Its size in bytes.
-    pub size: u64,
-}
-
 impl Record {
     /// Starts the source identifier of a record whose source gave it none; its original's digest follows.
     pub const DERIVED_ID_PREFIX: &str = "sha256:";
@@ -65,12 +51,12 @@ impl Record {
         }
     }
 
-    /// This newly read version, with the edits and files of the `earlier` one carried over.
+    /// This newly read version, with the edits of the `earlier` one carried over.
     #[must_use]
-    pub fn keeping_changes_of(mut self, earlier: Self) -> Self {
+    pub fn keeping_edits_of(mut self, earlier: &Self) -> Self {
         for name in &earlier.edited {
             self.fields = self.fields.replacing(name, earlier.fields.named(name));
         }
-        Self { edited: earlier.edited, files: earlier.files, ..self }
+        Self { edited: earlier.edited.clone(), ..self }
     }
 }

@@ -1,0 +1,117 @@
+//! Collections: reading their records and histories, and changing them.
+
+mod registry;
+mod replay;
+mod transaction;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use parking_lot::{Mutex, RwLock};
+use stationer_model::{CollectionId, Name, Record, RecordId};
+
+pub use registry::Collections;
+pub use replay::Change;
+pub use transaction::Transaction;
+
+use crate::Result;
+use crate::history::{Head, History, Pack, Table};
+use crate::lookup::{Location, Lookup};
+
+/// Neighbouring records are often read together, as in an export or a repeated import.
+const CACHED_PACKS: usize = 8;
+
+/// A collection on this node. Reading never waits for a writer.
+#[derive(Debug)]
+pub struct Collection {
+    id: CollectionId,
+    history: History,
+    head: RwLock<Arc<Head>>,
+    /// Locked for writing only while it is rebuilt.
+    lookup: RwLock<Lookup>,
+    /// Held by the open transaction.
+    writer: Mutex<Condition>,
+    recent_packs: Mutex<VecDeque<(u64, Arc<Pack>)>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Condition {
+    Ready,
+    /// A commit failed midway, so the disk may be ahead of what is in memory.
+    Uncertain,
+    Removed,
+}
+
+impl Collection {
+    fn open(id: CollectionId, history: History, table: &sled::Db) -> Result<Self> {
+        let head = history.open(history.length()?.saturating_sub(1))?.head()?;
+        let collection = Self {
+            id,
+            history,
+            head: RwLock::new(Arc::new(head)),
+            lookup: RwLock::new(Lookup::new(table, id)),
+            writer: Mutex::new(Condition::Ready),
+            recent_packs: Mutex::default(),
+        };
+        collection.catch_up(&collection.lookup.read())?;
+        Ok(collection)
+    }
+
+    /// Its name on every node.
+    pub fn id(&self) -> CollectionId {
+        self.id
+    }
+
+    /// Its latest commit.
+    pub fn head(&self) -> Arc<Head> {
+        self.head.read().clone()
+    }
+
+    /// Its name on this node.
+    pub fn name(&self) -> Name {
+        self.head.read().commit.settings.name.clone()
+    }
+
+    /// Whether peers and anonymous requests may see it.
+    pub fn is_public(&self) -> bool {
+        self.head.read().commit.settings.public
+    }
+
+    /// The identifier that the record `source_id` has or would have here.
+    pub fn record_id(&self, source_id: &str, occurrence: u32) -> RecordId {
+        RecordId::new(self.head.read().commit.lineage, source_id, occurrence)
+    }
+
+    /// The latest version of a record, unless it was deleted.
+    pub fn get(&self, id: RecordId) -> Result<Option<Record>> {
+        let versions = self.lookup.read().get(id)?;
+        versions.map(|versions| self.read(id, versions.latest)).transpose()
+    }
+
+    fn read(&self, id: RecordId, at: Location) -> Result<Record> {
+        match self.pack(at)?.record(at.index.into(), id) {
+            Some(record) => Ok(record),
+            None => Err(self
+                .history
+                .open(at.sequence)?
+                .damaged(format!("record {id} does not match its digest"))),
+        }
+    }
+
+    fn pack(&self, at: Location) -> Result<Arc<Pack>> {
+        let is_wanted = |(sequence, pack): &&(u64, Arc<Pack>)| {
+            (*sequence, pack.table.offset) == (at.sequence, at.pack_offset)
+        };
+        if let Some((_, pack)) = self.recent_packs.lock().iter().find(is_wanted) {
+            return Ok(pack.clone());
+        }
+        let file = self.history.open(at.sequence)?;
+        let pack = Arc::new(Pack::read(&file, Table::read(&file, at.pack_offset)?)?);
+        if pack.is_small() {
+            let mut recent = self.recent_packs.lock();
+            recent.truncate(CACHED_PACKS - 1);
+            recent.push_front((at.sequence, pack.clone()));
+        }
+        Ok(pack)
+    }
+}

@@ -1,0 +1,121 @@
+//! The set of collections, and their names.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use parking_lot::{Mutex, RwLock};
+use stationer_model::{CollectionId, Lineage, Name};
+use stationer_trust::{SecretKey, Signed, random};
+
+use super::{Collection, Condition};
+use crate::history::{Commit, Head, History, Settings};
+use crate::lookup;
+use crate::{DataDirectory, Error, Folder, Result};
+
+/// Every collection in a data directory. No two have the same name.
+#[derive(Debug)]
+pub struct Collections {
+    folder: Folder,
+    table: sled::Db,
+    all: RwLock<Vec<Arc<Collection>>>,
+    /// Held from checking that a name is free until it is taken.
+    naming: Mutex<()>,
+}
+
+impl Collections {
+    /// Opens the collections, and brings their look-ups up to date.
+    pub fn open(directory: &DataDirectory) -> Result<Self> {
+        let (folder, table) =
+            (directory.root().folder("collections")?, lookup::open(directory.root())?);
+        let mut all = Vec::new();
+        for name in folder.list()? {
+            let Ok(id) = name.parse() else { continue };
+            let history = History(folder.folder(&name)?);
+            // A folder without a first commit is a creation that was cut short.
+            if history.length()? > 0 {
+                all.push(Arc::new(Collection::open(id, history, &table)?));
+            }
+        }
+        Ok(Self { folder, table, all: RwLock::new(all), naming: Mutex::new(()) })
+    }
+
+    /// All of them, by name.
+    pub fn list(&self) -> Vec<Arc<Collection>> {
+        let mut all = self.all.read().clone();
+        all.sort_by_cached_key(|collection| collection.name());
+        all
+    }
+
+    /// The one called `name`.
+    pub fn named(&self, name: &Name) -> Option<Arc<Collection>> {
+        self.all.read().iter().find(|collection| collection.name() == *name).cloned()
+    }
+
+    /// The one with this identifier.
+    pub fn get(&self, id: CollectionId) -> Option<Arc<Collection>> {
+        self.all.read().iter().find(|collection| collection.id == id).cloned()
+    }
+
+    /// Starts a new history, owned by `key`.
+    pub fn create(&self, settings: Settings, key: &SecretKey) -> Result<Arc<Collection>> {
+        let _naming = self.naming.lock();
+        self.check_free(&settings.name)?;
+        let commit = Commit {
+            parents: Vec::new(),
+            owner: key.public(),
+            lineage: Lineage::from_bytes(random()),
+            time: Timestamp::now(),
+            message: "create the collection".into(),
+            settings,
+            records: 0,
+            packs: Vec::new(),
+        };
+        let head = Head { sequence: 0, applied: commit.time, commit: Signed::new(commit, &[key]) };
+        let id = CollectionId::from(head.commit.digest());
+        let history = History(self.folder.folder(&id.to_string())?);
+        history.append(History::start_file(&history.0)?, &head)?;
+        let collection = Arc::new(Collection::open(id, history, &self.table)?);
+        self.all.write().push(collection.clone());
+        Ok(collection)
+    }
+
+    /// Gives a collection another name. Its identifier and its records' stay.
+    pub fn rename(&self, collection: &Collection, name: Name, key: &SecretKey) -> Result<()> {
+        let mut transaction = collection.begin(key)?;
+        let _naming = self.naming.lock();
+        self.check_free(&name)?;
+        transaction.settings.name = name;
+        transaction.commit("rename the collection")
+    }
+
+    /// Erases a collection and its whole history from this node, if `is_doomed` holds of its head
+    /// once no writer is left. Says whether it did.
+    pub fn remove_if(
+        &self,
+        collection: &Collection,
+        is_doomed: impl FnOnce(&Head) -> bool,
+    ) -> Result<bool> {
+        let mut condition = collection.lock_writer()?;
+        if !is_doomed(&collection.head()) {
+            return Ok(false);
+        }
+        self.folder.remove(&collection.id.to_string())?;
+        *condition = Condition::Removed;
+        self.all.write().retain(|other| other.id != collection.id);
+        collection.lookup.read().clear().map(|()| true)
+    }
+
+    fn check_free(&self, name: &Name) -> Result<()> {
+        self.named(name).map_or(Ok(()), |_| Err(Error::NameTaken(name.clone())))
+    }
+}
+
+impl Drop for Collections {
+    fn drop(&mut self) {
+        if let Err(error) = self.table.flush() {
+            tracing::warn!(
+                "the look-ups were not saved, and will catch up at the next start: {error}"
+            );
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! Changing a collection.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use parking_lot::MutexGuard;
+use rustc_hash::FxHashMap;
+use stationer_model::{Record, RecordId};
+use stationer_trust::{SecretKey, Signed};
+
+use super::{Collection, Condition};
+use crate::folder::Staged;
+use crate::history::{Commit, Head, History, Kind, PackBuilder, Settings, Table};
+use crate::{Error, Result};
+
+/// How long a writer waits for the one before it.
+const WRITER_PATIENCE: Duration = Duration::from_secs(60);
+
+/// The sole right to change a collection. Changes stream to disk as they are made, and count only
+/// once [committed](Self::commit); dropping it discards the rest.
+pub struct Transaction<'a> {
+    collection: &'a Collection,
+    key: &'a SecretKey,
+    condition: MutexGuard<'a, Condition>,
+    pub(super) settings: Settings,
+    records: u64,
+    /// Whether each record that was looked for or changed since the last commit exists.
+    exists: FxHashMap<RecordId, bool>,
+    changes: usize,
+    builder: PackBuilder,
+    tables: Vec<Table>,
+    file: Option<Staged>,
+}
+
+impl Collection {
+    /// Starts changing the collection, whose owner is `key`.
+    pub fn begin<'a>(&'a self, key: &'a SecretKey) -> Result<Transaction<'a>> {
+        let condition = self.lock_writer()?;
+        let head = self.head();
+        if head.commit.owner != key.public() {
+            return Err(Error::NotOwner(self.name()));
+        }
+        Ok(Transaction {
+            collection: self,
+            key,
+            condition,
+            settings: head.commit.settings.clone(),
+            records: head.commit.records,
+            exists: FxHashMap::default(),
+            changes: 0,
+            builder: PackBuilder::new(),
+            tables: Vec::new(),
+            file: None,
+        })
+    }
+
+    pub(super) fn lock_writer(&self) -> Result<MutexGuard<'_, Condition>> {
+        let mut condition =
+            self.writer.try_lock_for(WRITER_PATIENCE).ok_or_else(|| Error::Busy(self.name()))?;
+        match *condition {
+            Condition::Ready => {}
+            Condition::Removed => return Err(Error::Removed(self.name())),
+            Condition::Uncertain => {
+                *self.head.write() =
+                    Arc::new(self.commit(self.history.length()?.saturating_sub(1))?);
+                self.catch_up(&self.lookup.read())?;
+                *condition = Condition::Ready;
+            }
+        }
+        Ok(condition)
+    }
+}
+
+impl Transaction<'_> {
+    /// A record as of the last commit.
+    pub fn committed(&mut self, id: RecordId) -> Result<Option<Record>> {
+        let record = self.collection.get(id)?;
+        if record.is_none() {
+            self.exists.entry(id).or_insert(false);
+        }
+        Ok(record)
+    }
+
+    /// Adds a record, or a new version of one. After any error but [`Error::RecordTooLarge`] the
+    /// transaction commits nothing more.
+    pub fn put(&mut self, id: RecordId, record: &Record) -> Result<()> {
+        let kind = if self.exists(id)? { Kind::Update } else { Kind::Add };
+        self.push(kind, id, Some(record))
+    }
+
+    /// Deletes a record, and says whether it existed. Its earlier versions stay in the history.
+    pub fn delete(&mut self, id: RecordId) -> Result<bool> {
+        let existed = self.exists(id)?;
+        if existed {
+            self.push(Kind::Delete, id, None)?;
+        }
+        Ok(existed)
+    }
+
+    /// Sets whether peers and anonymous requests may see the collection.
+    pub fn set_public(&mut self, public: bool) {
+        self.settings.public = public;
+    }
+
+    /// Sets the collection's description.
+    pub fn describe(&mut self, description: String) {
+        self.settings.description = description;
+    }
+
+    /// How many changes to records await the next commit.
+    pub fn pending(&self) -> usize {
+        self.changes
+    }
+
+    /// Signs the changes so far and makes them durable, all or none. With no changes it does
+    /// nothing. The transaction can then go on.
+    pub fn commit(&mut self, message: &str) -> Result<()> {
+        let parent = self.collection.head();
+        if self.changes == 0 && self.settings == parent.commit.settings {
+            return Ok(());
+        }
+        self.writing(|this| {
+            this.close_pack()?;
+            let (tables, time) = (std::mem::take(&mut this.tables), Timestamp::now());
+            let commit = Commit {
+                parents: vec![parent.commit.digest()],
+                owner: parent.commit.owner,
+                lineage: parent.commit.lineage,
+                time,
+                message: message.to_owned(),
+                settings: this.settings.clone(),
+                records: this.records,
+                packs: tables.iter().map(|table| table.digest).collect(),
+            };
+            let head = Head {
+                sequence: parent.sequence + 1,
+                applied: time.max(parent.applied),
+                commit: Signed::new(commit, &[this.key]),
+            };
+            this.collection.history.append(this.take_file()?, &head)?;
+            this.collection.lookup.read().apply(&head, &tables)?;
+            *this.collection.head.write() = Arc::new(head);
+            this.exists.clear();
+            this.changes = 0;
+            Ok(())
+        })
+    }
+
+    fn exists(&self, id: RecordId) -> Result<bool> {
+        match self.exists.get(&id) {
+            Some(&exists) => Ok(exists),
+            None => Ok(self.collection.lookup.read().get(id)?.is_some()),
+        }
+    }
+
+    fn push(&mut self, kind: Kind, id: RecordId, record: Option<&Record>) -> Result<()> {
+        self.builder.push(kind, id, record)?;
+        self.exists.insert(id, kind != Kind::Delete);
+        self.changes += 1;
+        self.records =
+            self.records + u64::from(kind == Kind::Add) - u64::from(kind == Kind::Delete);
+        if self.builder.is_full() { self.writing(Self::close_pack) } else { Ok(()) }
+    }
+
+    /// Does `step`, which writes to disk. If it fails, nothing more is written.
+    fn writing(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if std::mem::replace(&mut *self.condition, Condition::Uncertain) != Condition::Ready {
+            return Err(Error::Abandoned(self.collection.name()));
+        }
+        step(self)?;
+        *self.condition = Condition::Ready;
+        Ok(())
+    }
+
+    fn close_pack(&mut self) -> Result<()> {
+        if !self.builder.is_empty() {
+            let mut file = self.take_file()?;
+            self.tables.push(self.builder.write(&mut file)?);
+            self.file = Some(file);
+        }
+        Ok(())
+    }
+
+    fn take_file(&mut self) -> Result<Staged> {
+        self.file.take().map_or_else(|| History::start_file(&self.collection.history.0), Ok)
+    }
+}

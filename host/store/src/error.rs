@@ -1,0 +1,45 @@
+use std::io;
+use std::path::PathBuf;
+
+use stationer_model::Name;
+
+/// The result of an operation on the store.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why the store could not do something. What it held before is unharmed.
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "the messages describe the variants")]
+pub enum Error {
+    #[error("{}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("{} is damaged: {cause}; restore it from a backup", path.display())]
+    Damaged { path: PathBuf, cause: String },
+    #[error("{} is in use by another process", .0.display())]
+    Locked(PathBuf),
+    #[error("{} is not a Stationer data directory, and has its own `{entry}`; choose an empty or new folder", path.display())]
+    Foreign { path: PathBuf, entry: &'static str },
+    #[error("{} has format {found}, and this Stationer reads up to {}; upgrade it", path.display(), crate::FORMAT_VERSION)]
+    NewerFormat { path: PathBuf, found: u32 },
+    #[error("the look-up table failed: {0}; `stationer reindex` rebuilds it")]
+    Lookup(String),
+    #[error("there is already a collection called {0}")]
+    NameTaken(Name),
+    #[error(
+        "the collection {0} is being changed by another command; try again when that has finished"
+    )]
+    Busy(Name),
+    #[error("the collection {0} has been removed")]
+    Removed(Name),
+    #[error("the collection {0} is signed by another key than this node's")]
+    NotOwner(Name),
+    #[error("the changes to {0} were given up after an earlier failure")]
+    Abandoned(Name),
+    #[error("the record takes {bytes} bytes, and the limit is {limit}")]
+    RecordTooLarge { bytes: usize, limit: usize },
+}
+
+impl From<sled::Error> for Error {
+    fn from(error: sled::Error) -> Self {
+        Self::Lookup(error.to_string())
+    }
+}

@@ -1,0 +1,71 @@
+//! Files, named by their SHA-256.
+
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+
+use stationer_model::{Digest, Hasher};
+
+use crate::{Folder, Result};
+
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// A set of files, each stored once under its digest.
+#[derive(Debug)]
+pub struct Files(Folder);
+
+impl Files {
+    /// The files in `folder`.
+    pub fn new(folder: Folder) -> Self {
+        Self(folder)
+    }
+
+    /// Stores all that `source` gives, durably, without holding it in memory.
+    pub fn put(&self, mut source: impl Read) -> Result<Digest> {
+        let (mut staged, mut hasher, mut chunk) =
+            (self.0.stage()?, Hasher::default(), vec![0; CHUNK_BYTES]);
+        loop {
+            let length = match source.read(&mut chunk) {
+                Ok(0) => break,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other.map_err(self.0.io(""))?,
+            };
+            hasher.update(&chunk[..length]);
+            staged.append(&chunk[..length])?;
+        }
+        let digest = hasher.finish();
+        let name = digest.to_string();
+        staged.publish(&self.0.folder(&name[..2])?, &name)?;
+        Ok(digest)
+    }
+
+    /// Whether the file is here.
+    pub fn contains(&self, digest: Digest) -> bool {
+        self.0.contains(&path_of(digest))
+    }
+
+    /// The whole of a file, checked against its digest; `None` if it is not here.
+    pub fn read(&self, digest: Digest) -> Result<Option<Vec<u8>>> {
+        match self.0.read(&path_of(digest))? {
+            Some(bytes) if Digest::of(&bytes) != digest => Err(self.0.damaged(
+                &path_of(digest),
+                "its bytes were altered, and no longer have the digest that names it",
+            )),
+            other => Ok(other),
+        }
+    }
+
+    /// Up to `length` bytes of a file from `offset` on. Whoever joins the parts must check them.
+    pub fn read_part(&self, digest: Digest, offset: u64, length: u32) -> Result<Vec<u8>> {
+        let path = path_of(digest);
+        let file = self.0.open(&path)?;
+        let left = file.metadata().map_err(self.0.io(&path))?.len().saturating_sub(offset);
+        let mut part = vec![0; left.min(length.into()) as usize];
+        file.read_exact_at(&mut part, offset).map_err(self.0.io(&path))?;
+        Ok(part)
+    }
+}
+
+fn path_of(digest: Digest) -> String {
+    let name = digest.to_string();
+    format!("{}/{name}", &name[..2])
+}

@@ -1,0 +1,58 @@
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use stationer_model::{Digest, Lineage, Name};
+use stationer_trust::{Body, PublicKey, Signed};
+
+/// One step of a collection's history.
+///
+/// It repeats all that describes the collection, so the latest commit is enough to open it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Commit {
+    /// The commit that the packs change, then any that were merged in. None for the first.
+    pub parents: Vec<Digest>,
+    /// The key that signs the history.
+    pub owner: PublicKey,
+    /// What the collection shares with its branches. It is random, so no two first commits are alike.
+    pub lineage: Lineage,
+    /// When it was made, by its owner's clock.
+    pub time: Timestamp,
+    /// What it does.
+    pub message: String,
+    /// The collection's settings from here on.
+    pub settings: Settings,
+    /// How many records the collection has from here on.
+    pub records: u64,
+    /// The digests of the packs' tables, in order.
+    pub packs: Vec<Digest>,
+}
+
+impl Body for Commit {
+    const KIND: &'static str = "commit";
+
+    fn signers(&self) -> Vec<PublicKey> {
+        vec![self.owner]
+    }
+}
+
+/// What an owner decides about a collection.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Settings {
+    /// Its name on its owner's node.
+    pub name: Name,
+    /// Whether peers and anonymous requests may see it.
+    pub public: bool,
+    /// What it holds, in its owner's words.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+}
+
+/// A commit, with its place in this node's copy of the history.
+#[derive(Clone, Debug)]
+pub struct Head {
+    /// How many commits come before it.
+    pub sequence: u64,
+    /// When it reached this node. This never goes backwards, even if the clock does.
+    pub applied: Timestamp,
+    /// The commit.
+    pub commit: Signed<Commit>,
+}

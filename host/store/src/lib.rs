@@ -1,0 +1,19 @@
+//! The data directory: collection histories, files, keys and look-ups.
+//!
+//! Every file that holds the truth is written whole under a temporary name, synced, and then
+//! renamed, so a crash leaves it either absent or complete. `docs/storage.md` gives the formats.
+
+mod collection;
+mod directory;
+mod error;
+mod files;
+mod folder;
+mod history;
+mod lookup;
+
+pub use collection::{Change, Collection, Collections, Transaction};
+pub use directory::{DataDirectory, FORMAT_VERSION};
+pub use error::{Error, Result};
+pub use files::Files;
+pub use folder::Folder;
+pub use history::{Commit, Head, Settings};

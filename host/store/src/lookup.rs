@@ -1,0 +1,170 @@
+//! Where each record's current version lies: an index of the histories, kept in sled.
+//!
+//! Nothing here is the truth. A commit's entries and the position that they lead to are written
+//! in one batch, so after a crash the table is merely behind.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+use std::{io, panic, thread};
+
+use rustc_hash::FxHashMap;
+use stationer_model::{CollectionId, Digest, RecordId};
+
+use crate::history::{Head, Kind, Table, take};
+use crate::{Error, Folder, Result};
+
+const FOLDER: &str = "sled";
+const CACHE_BYTES: u64 = 32 << 20;
+
+/// sled's own lock can outlive its owner for a moment.
+const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+
+/// The place of one version of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub(crate) sequence: u64,
+    pub(crate) pack_offset: u64,
+    pub(crate) index: u16,
+}
+
+const LOCATION_BYTES: usize = 18;
+
+impl Location {
+    fn write(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.sequence.to_le_bytes());
+        bytes.extend(self.pack_offset.to_le_bytes());
+        bytes.extend(self.index.to_le_bytes());
+    }
+
+    fn read(mut bytes: &[u8]) -> Self {
+        let sequence = u64::from_le_bytes(take(&mut bytes));
+        Self {
+            sequence,
+            pack_offset: u64::from_le_bytes(take(&mut bytes)),
+            index: u16::from_le_bytes(take(&mut bytes)),
+        }
+    }
+}
+
+/// A living record's first and latest versions. The first gives it its place in an export.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Versions {
+    pub(crate) first: Location,
+    pub(crate) latest: Location,
+}
+
+pub(crate) fn open(root: &Folder) -> Result<sled::Db> {
+    let path = root.path().join(FOLDER);
+    try_open(&path).or_else(|error| {
+        if is_locked(&error) {
+            return Err(error.into());
+        }
+        tracing::warn!("rebuilding {}, which cannot be opened: {error}", path.display());
+        root.remove(FOLDER)?;
+        Ok(try_open(&path)?)
+    })
+}
+
+fn try_open(path: &Path) -> sled::Result<sled::Db> {
+    let deadline = Instant::now() + LOCK_PATIENCE;
+    loop {
+        // sled meets some kinds of damage with a panic.
+        let opened = panic::catch_unwind(|| {
+            sled::Config::new().path(path).cache_capacity(CACHE_BYTES).open()
+        });
+        match opened.unwrap_or_else(|_| Err(io::Error::from(io::ErrorKind::InvalidData).into())) {
+            Err(error) if is_locked(&error) && Instant::now() < deadline => {
+                thread::sleep(Duration::from_millis(10))
+            }
+            other => return other,
+        }
+    }
+}
+
+fn is_locked(error: &sled::Error) -> bool {
+    matches!(error, sled::Error::Io(cause) if cause.to_string().contains("could not acquire lock"))
+}
+
+/// One collection's part of the table. Its keys start with a part of the collection's identifier;
+/// that prefix alone is the key of its position.
+#[derive(Debug)]
+pub(crate) struct Lookup {
+    tree: sled::Db,
+    prefix: [u8; 16],
+}
+
+impl Lookup {
+    pub(crate) fn new(tree: &sled::Db, collection: CollectionId) -> Self {
+        Self { tree: tree.clone(), prefix: take(&mut collection.as_bytes().as_slice()) }
+    }
+
+    /// The last commit that was applied.
+    pub(crate) fn position(&self) -> Result<Option<(u64, Digest)>> {
+        let value = self.tree.get(self.prefix)?.filter(|value| value.len() == 8 + Digest::LEN);
+        Ok(value.as_deref().map(|mut bytes| {
+            (u64::from_le_bytes(take(&mut bytes)), Digest::from_bytes(take(&mut bytes)))
+        }))
+    }
+
+    pub(crate) fn get(&self, id: RecordId) -> Result<Option<Versions>> {
+        let Some(value) = self.tree.get(self.key(id))? else { return Ok(None) };
+        let mut locations = value.chunks_exact(LOCATION_BYTES).map(Location::read);
+        let first = locations
+            .next()
+            .ok_or_else(|| Error::Lookup(format!("the entry of {id} is malformed")))?;
+        Ok(Some(Versions { first, latest: locations.next().unwrap_or(first) }))
+    }
+
+    pub(crate) fn apply(&self, head: &Head, tables: &[Table]) -> Result<()> {
+        let mut changed = FxHashMap::<RecordId, Option<Versions>>::default();
+        for table in tables {
+            for (index, entry) in (0..).zip(&table.entries) {
+                let latest = Location { sequence: head.sequence, pack_offset: table.offset, index };
+                let earlier = match (entry.kind, changed.get(&entry.id)) {
+                    (Kind::Update, Some(versions)) => *versions,
+                    (Kind::Update, None) => self.get(entry.id)?,
+                    _ => None,
+                };
+                let first = earlier.map_or(latest, |versions| versions.first);
+                changed.insert(
+                    entry.id,
+                    (entry.kind != Kind::Delete).then_some(Versions { first, latest }),
+                );
+            }
+        }
+
+        let (mut batch, mut value) = (sled::Batch::default(), Vec::new());
+        for (id, versions) in changed {
+            let Some(Versions { first, latest }) = versions else {
+                batch.remove(self.key(id).as_slice());
+                continue;
+            };
+            value.clear();
+            first.write(&mut value);
+            if latest != first {
+                latest.write(&mut value);
+            }
+            batch.insert(self.key(id).as_slice(), value.as_slice());
+        }
+        batch.insert(
+            &self.prefix,
+            [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes()].concat(),
+        );
+        Ok(self.tree.apply_batch(batch)?)
+    }
+
+    /// The position sorts first and so goes first: a table that is half cleared has none.
+    pub(crate) fn clear(&self) -> Result<()> {
+        for key in self.tree.scan_prefix(self.prefix).keys() {
+            self.tree.remove(key?)?;
+        }
+        Ok(())
+    }
+
+    fn key(&self, id: RecordId) -> [u8; 16 + RecordId::LEN] {
+        let mut key = [0; _];
+        key[..16].copy_from_slice(&self.prefix);
+        key[16..].copy_from_slice(id.as_bytes());
+        key
+    }
+}

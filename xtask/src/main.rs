@@ -1,0 +1,84 @@
+//! The project's own commands, run as `cargo xtask COMMAND`.
+
+mod components;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, bail, ensure};
+
+const USAGE: &str = "\
+usage: cargo xtask COMMAND
+
+  components [NAME]...  build the committed components whose sources changed, or those named
+  test [ARGUMENT]...    run every test; those on the corpus need STATIONER_CORPUS
+  lint                  check formatting, and run clippy with warnings denied
+  bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS";
+
+/// The host, the SDK and the components are separate workspaces.
+const WORKSPACES: [&str; 3] = ["sdk", "plugins", "."];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = env::args().skip(1).collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    match arguments[..] {
+        ["components", ref names @ ..] => components::build(names),
+        ["test", ref rest @ ..] => test(rest),
+        ["lint"] => lint(),
+        ["bench", ref rest @ ..] => {
+            cargo(".", &[&["bench", "--package", "stationer", "--"], rest].concat())
+        }
+        _ => bail!(USAGE),
+    }
+}
+
+fn test(arguments: &[&str]) -> Result<()> {
+    // Tests that read the corpus are marked as ignored, so that without it they show as skipped.
+    let corpus: &[&str] = if corpus().is_some() { &["--include-ignored"] } else { &[] };
+    let command =
+        [&["test", "--locked", "--workspace", "--all-features", "--"], corpus, arguments].concat();
+    WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))
+}
+
+fn lint() -> Result<()> {
+    for workspace in WORKSPACES {
+        cargo(workspace, &["fmt", "--all", "--check"])?;
+        cargo(
+            workspace,
+            &[
+                "clippy",
+                "--locked",
+                "--workspace",
+                "--all-targets",
+                "--all-features",
+                "--",
+                "-D",
+                "warnings",
+            ],
+        )?;
+    }
+    Ok(())
+}
+
+fn cargo(workspace: &str, arguments: &[&str]) -> Result<()> {
+    let mut cargo = Command::new("cargo");
+    cargo
+        .current_dir(root().join(workspace))
+        .args(arguments)
+        .envs(corpus().map(|path| ("STATIONER_CORPUS", path)));
+    ensure!(cargo.status()?.success(), "`cargo {}` failed in {workspace}", arguments.join(" "));
+    Ok(())
+}
+
+/// Made absolute, since each test runs in its own package's folder.
+fn corpus() -> Option<PathBuf> {
+    std::path::absolute(env::var_os("STATIONER_CORPUS")?).ok()
+}
+
+/// Asked of cargo at run time, because checkouts may share one target folder.
+fn root() -> PathBuf {
+    let package =
+        env::var_os("CARGO_MANIFEST_DIR").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&package).with_file_name("")
+}

@@ -1,0 +1,161 @@
+//! `collection` and `reindex`.
+
+use clap::{ArgGroup, Args, Subcommand};
+use stationer_model::Name;
+use stationer_node::collections::{self, Configure, Summary};
+use stationer_node::{Error, Result};
+use stationer_store::Settings;
+
+use crate::Exit;
+use crate::console::{Console, Inputs, Output, Page, Style, confirm, count, is_interactive};
+use crate::context::Context;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the collections
+    List,
+    /// Show one collection
+    Show { name: Name },
+    /// Make an empty collection
+    #[command(visible_alias = "new")]
+    Create {
+        name: Name,
+        /// Let peers and anonymous requests see it
+        #[arg(long)]
+        public: bool,
+        /// Say what it holds
+        #[arg(long, value_name = "TEXT")]
+        description: Option<String>,
+    },
+    /// Make a collection public or private, or describe it
+    #[command(group = ArgGroup::new("change").args(["public", "private", "description"]).required(true).multiple(true))]
+    Set {
+        name: Name,
+        /// Let peers and anonymous requests see it
+        #[arg(long, conflicts_with = "private")]
+        public: bool,
+        /// Hide it from them
+        #[arg(long)]
+        private: bool,
+        /// Say what it holds
+        #[arg(long, value_name = "TEXT")]
+        description: Option<String>,
+    },
+    /// Give a collection another name; its records keep their identifiers
+    Rename { name: Name, new_name: Name },
+    /// Erase a collection and its whole history from this node
+    #[command(visible_alias = "delete")]
+    Remove {
+        name: Name,
+        /// Do not ask first
+        #[arg(short, long)]
+        yes: bool,
+    },
+}
+
+impl Command {
+    pub fn run(self, context: &mut Context) -> Result<Exit> {
+        let unchanged =
+            |collection| Configure { collection, name: None, public: None, description: None };
+        match self {
+            Self::List => {
+                context.show(collections::List, |page, report| table(page, &report.collections))
+            }
+            Self::Show { name } => context.show(collections::Show(name), describe),
+            Self::Create { name, public, description } => context.show(
+                collections::Create(Settings {
+                    name,
+                    public,
+                    description: description.unwrap_or_default(),
+                }),
+                describe,
+            ),
+            Self::Set { name, public, private, description } => context.show(
+                Configure {
+                    public: (public || private).then_some(public),
+                    description,
+                    ..unchanged(name)
+                },
+                describe,
+            ),
+            Self::Rename { name, new_name } => {
+                context.show(Configure { name: Some(new_name), ..unchanged(name) }, describe)
+            }
+            Self::Remove { name, yes } => {
+                let records =
+                    count(context.run(collections::Show(name.clone()))?.records, "record");
+                if !(yes
+                    || is_interactive()
+                        && confirm(&format!(
+                            "Erase {name}, its {records} and its history, for good?"
+                        ))?)
+                {
+                    return Err(Error::refused(format!(
+                        "{name} and its {records} are left as they are; --yes erases them for good"
+                    )));
+                }
+                context.show(collections::Remove(name), |page, removed| {
+                    page.line(format!("removed {}", removed.name))
+                })
+            }
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Reindex {
+    /// The collection [default: all]
+    collection: Option<Name>,
+}
+
+impl Reindex {
+    pub fn run(self, context: &mut Context) -> Result<Exit> {
+        let report = context.run_with(
+            collections::Reindex(self.collection),
+            &Console::new(Inputs::default(), Output::default(), Style::Bar),
+        )?;
+        context.report(&report, |page, report| table(page, &report.collections))
+    }
+}
+
+fn visibility(collection: &Summary) -> String {
+    if collection.public { "public" } else { "private" }.into()
+}
+
+pub fn table(page: &mut Page, collections: &[Summary]) {
+    if collections.is_empty() {
+        return page.line(
+            "There are no collections yet. `stationer import FILE --collection NAME` makes one.",
+        );
+    }
+    let row = |it: &Summary| {
+        [
+            it.name.to_string(),
+            it.records.to_string(),
+            visibility(it),
+            format!("{:.0}", it.changed),
+            it.description.clone(),
+        ]
+    };
+    page.table(
+        ["COLLECTION", "RECORDS", "ACCESS", "CHANGED", "DESCRIPTION"],
+        collections.iter().map(row),
+    );
+}
+
+fn describe(page: &mut Page, collection: &Summary) {
+    page.facts([
+        ("name", collection.name.to_string()),
+        ("description", collection.description.clone()),
+        ("access", visibility(collection)),
+        ("records", collection.records.to_string()),
+        ("id", collection.id.to_string()),
+        (
+            "head",
+            format!(
+                "{} (commit {}, {:.0})",
+                collection.head, collection.commits, collection.changed
+            ),
+        ),
+    ]);
+}

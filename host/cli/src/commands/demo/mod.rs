@@ -1,0 +1,96 @@
+//! `demo`: a narrated tour. Every step is a real command, run against real processes.
+
+mod stage;
+
+use std::fs;
+
+use clap::Args;
+use stationer_node::Result;
+use tokio::runtime::Runtime;
+
+use self::stage::Stage;
+use super::serve::stop_signal;
+use crate::Exit;
+
+macro_rules! sample {
+    ($folder:literal, $name:literal) => {
+        ($name, include_bytes!(concat!("../../../../../", $folder, $name)))
+    };
+}
+
+const FILES: [(&str, &[u8]); 4] = [
+    sample!("examples/collections/", "observatory.mrk"),
+    sample!("examples/collections/", "university.xml"),
+    sample!("examples/collections/", "gifts.acc"),
+    sample!("plugins/built/", "accessions.wasm"),
+];
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Exit after the tour, instead of leaving the nodes running
+    #[arg(long)]
+    once: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Exit> {
+        // Caught from the start, so that an interrupted tour still clears its folder away.
+        let runtime = Runtime::new()?;
+        let interrupted = stop_signal(&runtime, false)?;
+        let mut stage = Stage::new()?;
+        FILES.iter().try_for_each(|(name, bytes)| fs::write(stage.folder().join(name), bytes))?;
+        let url = tour(&mut stage)?;
+        if !self.once {
+            stage.say("The three nodes are still running")?;
+            stage.tell(&format!("Open {url}/api/v1/search?q=comets, or try any command:"))?;
+            stage.tell(&format!(
+                "  {} --data {} search 'year:[1600 TO 1700]'",
+                stage.program().display(),
+                stage.folder().join("museum").display()
+            ))?;
+            stage.tell("Ctrl-C stops them and removes their data.")?;
+            runtime.block_on(interrupted);
+        }
+        Ok(Exit::Done)
+    }
+}
+
+/// Returns the URL of one node.
+fn tour(stage: &mut Stage) -> Result<String> {
+    stage.say("1. Three libraries start a node each, on this machine only")?;
+    let observatory = stage.serve("observatory", None)?;
+    stage.serve("university", observatory.addresses.first())?;
+    let museum = stage.serve("museum", observatory.addresses.first())?;
+
+    stage.say("2. Two of them import their catalogues: one MARC, one Dublin Core")?;
+    stage.run(
+        "observatory",
+        &["import", "observatory.mrk", "--collection", "rare-books", "--public"],
+    )?;
+    stage.run(
+        "university",
+        &["import", "university.xml", "--collection", "manuscripts", "--public"],
+    )?;
+
+    stage.say("3. The museum's register is in a format of its own, which no node can read")?;
+    let import = ["import", "gifts.acc", "--collection", "gifts", "--public"];
+    stage.run_expecting_refusal("museum", &import)?;
+
+    stage.say("4. The university has written a handler for it, and signs that")?;
+    let key = stage.run("university", &["key", "new", "press"])?;
+    stage.run("university", &["plugin", "publish", "accessions.wasm", "--key", "press"])?;
+
+    stage.say("5. The museum runs nothing from a key that it does not trust")?;
+    stage.run_expecting_refusal("museum", &["plugin", "install", "accessions"])?;
+
+    stage.say(
+        "6. Once it trusts the key, the handler travels over, is verified, and works at once",
+    )?;
+    stage.run("museum", &["trust", "add", key.trim(), "--name", "university"])?;
+    stage.run("museum", &["plugin", "install", "accessions"])?;
+    stage.run("museum", &import)?;
+
+    stage.say("7. One search covers all three, ranked as one catalogue")?;
+    stage.run("observatory", &["search", "comet*", "--facet", "collection"])?;
+    Ok(museum.http)
+}

@@ -1,0 +1,118 @@
+//! The commands. Each turns its arguments into an operation, and its report into words.
+
+mod channel;
+mod collection;
+mod demo;
+mod key;
+mod plugin;
+mod record;
+mod reprocess;
+mod search;
+mod serve;
+mod status;
+mod transfer;
+mod trust;
+
+use clap::Subcommand;
+use stationer_node::{Error, Result};
+
+use crate::Exit;
+use crate::context::{COMPILE, Context};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Take a tour: three nodes on this machine, searched as one
+    Demo(demo::Arguments),
+    /// Read files, folders or standard input into a collection
+    Import(transfer::Import),
+    /// Write a file in another format, storing nothing
+    Convert(transfer::Convert),
+    /// Write a collection in any format
+    Export(transfer::Export),
+    /// List the formats that this node reads and writes
+    Formats,
+    /// Search this node and its peers
+    Search(search::Arguments),
+    /// Show a record, from this node or a peer
+    Get(record::Get),
+    /// Change fields of a record
+    Edit(record::Edit),
+    /// Delete records
+    Delete(record::Delete),
+    /// List, make, publish, rename and remove collections
+    #[command(subcommand)]
+    Collection(collection::Command),
+    /// Run the node: answer peers and HTTP requests
+    Serve(serve::Arguments),
+    /// Show the node's collections, components and peers
+    Status,
+    /// List the node's peers, or forget one
+    Peers(status::Peers),
+    /// Rebuild the look-ups and the search index from the histories
+    Reindex(collection::Reindex),
+    /// Derive again the records that a component produced
+    Reprocess(reprocess::Arguments),
+    /// Write, publish, install and manage components
+    #[command(subcommand)]
+    Plugin(plugin::Command),
+    /// Make and manage signing keys
+    #[command(subcommand)]
+    Key(key::Command),
+    /// Say whose components this node may run
+    #[command(subcommand)]
+    Trust(trust::Command),
+    /// Publish and follow lists of vetted components
+    #[command(subcommand)]
+    Channel(channel::Command),
+    #[command(name = COMPILE, hide = true)]
+    Compile { arguments: Vec<String> },
+}
+
+impl Command {
+    pub fn run(self, context: &mut Context) -> Result<Exit> {
+        match self {
+            Self::Demo(arguments) => arguments.run(),
+            Self::Import(arguments) => arguments.run(context),
+            Self::Convert(arguments) => arguments.run(context),
+            Self::Export(arguments) => arguments.run(context),
+            Self::Formats => transfer::formats(context),
+            Self::Search(arguments) => arguments.run(context),
+            Self::Get(arguments) => arguments.run(context),
+            Self::Edit(arguments) => arguments.run(context),
+            Self::Delete(arguments) => arguments.run(context),
+            Self::Collection(command) => command.run(context),
+            Self::Serve(arguments) => arguments.run(context),
+            Self::Status => status::run(context),
+            Self::Peers(arguments) => arguments.run(context),
+            Self::Reindex(arguments) => arguments.run(context),
+            Self::Reprocess(arguments) => arguments.run(context),
+            Self::Plugin(command) => command.run(context),
+            Self::Key(command) => command.run(context),
+            Self::Trust(command) => command.run(context),
+            Self::Channel(command) => command.run(context),
+            Self::Compile { arguments } => stationer_sandbox::run_compiler(&arguments)
+                .map(|()| Exit::Done)
+                .map_err(Error::failed),
+        }
+    }
+}
+
+/// Reads `NAME=VALUE`.
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .filter(|(name, _)| !name.is_empty())
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("expected NAME=VALUE")
+}
+
+/// Reads one of `all` by its name.
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    all: [T; N],
+    name: fn(T) -> &'static str,
+) -> impl clap::builder::TypedValueParser<Value = T> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+    PossibleValuesParser::new(all.map(name)).try_map(move |text| {
+        all.into_iter().find(|item| name(*item) == text).ok_or("not one of the possible values")
+    })
+}

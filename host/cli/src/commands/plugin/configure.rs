@@ -1,0 +1,73 @@
+//! `plugin configure`.
+
+use clap::Args;
+use stationer_model::Name;
+use stationer_node::Result;
+use stationer_node::components::{Configure, Configured, LimitChanges};
+
+use crate::Exit;
+use crate::commands::assignment;
+use crate::context::Context;
+
+#[derive(Args)]
+pub struct Arguments {
+    name: Name,
+    #[command(flatten)]
+    limits: LimitFlags,
+    /// Pass an option to each of its calls; an empty value removes it
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Start again from the defaults
+    #[arg(long)]
+    reset: bool,
+}
+
+#[derive(Args)]
+pub struct LimitFlags {
+    /// The time limit of one call
+    #[arg(long, value_name = "N")]
+    time_ms: Option<u32>,
+    /// The limit on all of an instance's memories together
+    #[arg(long, value_name = "N")]
+    memory_mib: Option<u32>,
+    /// The limit on what one call returns
+    #[arg(long, value_name = "N")]
+    output_mib: Option<u32>,
+    /// The limit on a minute's log messages
+    #[arg(long, value_name = "N")]
+    log_kib: Option<u32>,
+    /// The time limit for compiling it
+    #[arg(long, value_name = "N")]
+    compile_ms: Option<u32>,
+}
+
+impl From<LimitFlags> for LimitChanges {
+    fn from(
+        LimitFlags { time_ms, memory_mib, output_mib, log_kib, compile_ms }: LimitFlags,
+    ) -> Self {
+        Self { time_ms, memory_mib, output_mib, log_kib, compile_ms }
+    }
+}
+
+impl Arguments {
+    pub fn run(self, context: &mut Context) -> Result<Exit> {
+        let operation = Configure {
+            name: self.name,
+            reset: self.reset,
+            limits: self.limits.into(),
+            configuration: self.set.into_iter().collect(),
+        };
+        context.show(operation, |page, Configured { limits, configuration, .. }| {
+            let limits = [
+                ("time", format!("{} ms a call", limits.time_ms)),
+                ("memory", format!("{} MiB", limits.memory_mib)),
+                ("output", format!("{} MiB a call", limits.output_mib)),
+                ("log", format!("{} KiB a minute", limits.log_kib)),
+                ("compile", format!("{} ms", limits.compile_ms)),
+            ];
+            page.facts(limits.into_iter().chain(
+                configuration.iter().map(|(name, value)| ("option", format!("{name}={value}"))),
+            ));
+        })
+    }
+}

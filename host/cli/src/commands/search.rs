@@ -1,0 +1,177 @@
+//! `search`.
+
+use clap::Args;
+use console::{Style, measure_text_width};
+use stationer_model::Name;
+use stationer_node::search::{Answer, Audience, Highlight, Hit, Search};
+use stationer_node::{Error, Result};
+
+use crate::Exit;
+use crate::console::{Page, count, listed, printable, warning};
+use crate::context::Context;
+
+const TITLE: &str = "dc:title";
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The query, such as 'title:comet* AND year:[1600 TO 1700]'
+    #[arg(allow_hyphen_values = true, value_parser = not_a_flag)]
+    query: String,
+    /// More words of the query
+    #[arg(hide = true)]
+    rest: Vec<String>,
+    /// The query's language [default: lucene]
+    #[arg(long, value_name = "LANGUAGE")]
+    lang: Option<Name>,
+    /// How many hits to show [default: 10]
+    #[arg(short = 'n', long, value_name = "N")]
+    limit: Option<u32>,
+    /// How many hits to pass over first
+    #[arg(long, value_name = "N")]
+    offset: Option<u32>,
+    /// Order by a field instead of relevance: `title`, `year:desc`
+    #[arg(long, value_name = "FIELD", value_delimiter = ',', allow_hyphen_values = true)]
+    sort: Vec<String>,
+    /// Count the commonest values of a field: `subject`, `year`, `collection`
+    #[arg(long, value_name = "FIELD", value_delimiter = ',')]
+    facet: Vec<String>,
+    /// How many values of each facet to show [default: 10]
+    #[arg(long, value_name = "N")]
+    facet_limit: Option<u32>,
+    /// Only records with this value, as a facet lists it
+    #[arg(long, value_name = "FIELD=VALUE")]
+    filter: Vec<String>,
+    /// Only collections of this name, on any node
+    #[arg(short, long, value_name = "NAME")]
+    collection: Vec<Name>,
+    /// Do not ask peers
+    #[arg(long)]
+    local: bool,
+    /// How long to wait for peers [default: 5]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<f64>,
+}
+
+/// A query may start with one `-`, which negates. With two it is a mistyped flag.
+fn not_a_flag(text: &str) -> Result<String, &'static str> {
+    if text.starts_with("--") { Err("there is no such flag") } else { Ok(text.into()) }
+}
+
+impl Arguments {
+    pub fn run(self, context: &mut Context) -> Result<Exit> {
+        let query = [vec![self.query], self.rest].concat().join(" ");
+        let search = Search {
+            query: query.clone(),
+            language: self.lang,
+            limit: self.limit,
+            offset: self.offset,
+            sort: self.sort,
+            facets: self.facet,
+            facet_limit: self.facet_limit,
+            filters: self.filter,
+            collections: self.collection,
+            local: self.local,
+            timeout: self.timeout,
+            audience: Audience::Operator,
+        };
+        let answer = context.run(search).map_err(|error| pointing_into(&query, error))?;
+        context.report(&answer, describe)?;
+        for missing in &answer.peers.missing {
+            warning(format!(
+                "the answer is incomplete: the peer {} did not reply ({})",
+                missing.peer, missing.reason
+            ));
+        }
+        Ok(if answer.complete { Exit::Done } else { Exit::Skipped })
+    }
+}
+
+/// Adds the query to the message, with a mark under the place of the error.
+fn pointing_into(query: &str, error: Error) -> Error {
+    let parts =
+        error.place.clone().and_then(|place| query.get(..place.start).zip(query.get(place)));
+    let Some((before, wrong)) = parts else { return error };
+    let width = |text: &str| measure_text_width(&printable(text));
+    let mark = " ".repeat(width(before)) + &"^".repeat(width(wrong).max(1));
+    Error {
+        message: format!(
+            "{}, at column {}\n  {}\n  {mark}",
+            error.message,
+            before.chars().count() + 1,
+            printable(query)
+        ),
+        ..error
+    }
+}
+
+fn describe(page: &mut Page, answer: &Answer) {
+    for (number, hit) in (answer.offset + 1..).zip(&answer.hits) {
+        describe_hit(page, number, hit);
+    }
+    for (field, values) in &answer.facets {
+        page.styled([(Style::new().bold(), field)]);
+        values.iter().for_each(|value| page.line(format!("{:>9}  {}", value.count, value.value)));
+    }
+    if !answer.facets_exact {
+        page.line("There are too many values to count them all; these counts may be low.");
+    }
+    let peers = match answer.peers.asked {
+        0 => String::new(),
+        asked => {
+            format!(", from this node and {} of {}", answer.peers.answered, count(asked, "peer"))
+        }
+    };
+    let shown = match answer.hits.len() {
+        shown if shown == 0 || shown as u64 == answer.total => String::new(),
+        shown => format!("{} to {} of ", answer.offset + 1, answer.offset + shown),
+    };
+    page.line(format!("{shown}{}{peers}", count(answer.total, "record")));
+}
+
+fn describe_hit(page: &mut Page, number: usize, Hit { record, score, highlights, .. }: &Hit) {
+    let first = |field: &str| Some(record.fields.get(field)?.first()?.value.as_str());
+    let title = first(TITLE).unwrap_or("(no title)");
+    let is_title = |highlight: &&Highlight| highlight.field == TITLE && highlight.text == title;
+    let matches = highlights
+        .iter()
+        .find(is_title)
+        .map(|highlight| highlight.matches.as_slice())
+        .unwrap_or_default();
+    page.styled([(Style::new(), format!("{number:>3}. "))].into_iter().chain(marked(
+        title,
+        matches,
+        Style::new().bold(),
+    )));
+
+    let facts: Vec<_> = [first("dc:creator").or(first("dc:contributor")), first("dc:date")]
+        .into_iter()
+        .flatten()
+        .collect();
+    if !facts.is_empty() {
+        page.line(format!("     {}", listed(facts)));
+    }
+    if let Some(Highlight { field, text, matches }) =
+        highlights.iter().find(|highlight| !is_title(highlight))
+    {
+        page.styled([(Style::new().dim(), format!("     {field}: "))].into_iter().chain(marked(
+            text,
+            matches,
+            Style::new(),
+        )));
+    }
+    let (collection, id) = (listed(&record.collection), listed(record.id));
+    page.styled([(Style::new().dim(), format!("     {id} in {collection}, score {score:.2}"))]);
+}
+
+fn marked(text: &str, matches: &[[usize; 2]], plain: Style) -> Vec<(Style, String)> {
+    let is_match = |at: usize| matches.iter().any(|[start, end]| (start..end).contains(&&at));
+    let characters: Vec<_> =
+        text.chars().enumerate().map(|(at, character)| (is_match(at), character)).collect();
+    let part = |run: &[(bool, char)]| {
+        (
+            if run[0].0 { plain.clone().yellow() } else { plain.clone() },
+            run.iter().map(|(_, character)| character).collect(),
+        )
+    };
+    characters.chunk_by(|a, b| a.0 == b.0).map(part).collect()
+}

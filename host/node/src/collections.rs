@@ -1,0 +1,174 @@
+//! Making, describing and removing collections.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use stationer_model::{CollectionId, Digest, Name};
+use stationer_store::{Collection, Settings};
+
+use crate::{Error, Io, Node, Operation, Progress, Result};
+
+const MAX_DESCRIPTION_BYTES: usize = 4096;
+
+/// A collection, as users see it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    /// Its name on this node.
+    pub name: Name,
+    /// Its name on every node.
+    pub id: CollectionId,
+    /// Whether peers and anonymous requests may see it.
+    pub public: bool,
+    /// What it holds, in its owner's words.
+    pub description: String,
+    /// How many records it has.
+    pub records: u64,
+    /// How many commits its history has.
+    pub commits: u64,
+    /// The latest of them.
+    pub head: Digest,
+    /// When that reached this node.
+    pub changed: Timestamp,
+}
+
+impl Summary {
+    pub(crate) fn of(collection: &Arc<Collection>) -> Self {
+        let head = collection.head();
+        let Settings { name, public, description } = head.commit.settings.clone();
+        let (records, commits) = (head.commit.records, head.sequence + 1);
+        Self {
+            name,
+            id: collection.id(),
+            public,
+            description,
+            records,
+            commits,
+            head: head.commit.digest(),
+            changed: head.applied,
+        }
+    }
+}
+
+/// Several collections.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summaries {
+    /// By name.
+    pub collections: Vec<Summary>,
+}
+
+/// Lists the collections.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct List;
+
+impl Operation for List {
+    type Output = Summaries;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Summaries> {
+        Ok(Summaries {
+            collections: node.library.collections.list().iter().map(Summary::of).collect(),
+        })
+    }
+}
+
+/// Describes one collection.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Show(pub Name);
+
+impl Operation for Show {
+    type Output = Summary;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
+        Ok(Summary::of(&node.library.named(&self.0)?))
+    }
+}
+
+/// Makes an empty collection.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Create(pub Settings);
+
+impl Operation for Create {
+    type Output = Summary;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
+        check_description(&self.0.description)?;
+        Ok(Summary::of(&node.library.collections.create(self.0, &node.key)?))
+    }
+}
+
+/// Changes the settings that are given.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Configure {
+    /// The collection.
+    pub collection: Name,
+    /// Its new name.
+    pub name: Option<Name>,
+    /// Whether it is to be public.
+    pub public: Option<bool>,
+    /// Its new description.
+    pub description: Option<String>,
+}
+
+impl Operation for Configure {
+    type Output = Summary;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
+        let collection = node.library.named(&self.collection)?;
+        self.description.as_deref().map(check_description).transpose()?;
+        if let Some(name) = self.name.filter(|name| *name != self.collection) {
+            node.library.collections.rename(&collection, name, &node.key)?;
+        }
+        let mut transaction = collection.begin(&node.key)?;
+        if let Some(public) = self.public {
+            transaction.set_public(public);
+        }
+        if let Some(description) = self.description {
+            transaction.describe(description);
+        }
+        transaction.commit("change the settings")?;
+        Ok(Summary::of(&collection))
+    }
+}
+
+fn check_description(text: &str) -> Result<()> {
+    if text.len() > MAX_DESCRIPTION_BYTES {
+        return Err(Error::invalid(format!(
+            "the description has {} bytes, and the limit is {MAX_DESCRIPTION_BYTES}",
+            text.len()
+        )));
+    }
+    Ok(())
+}
+
+/// Erases a collection and its history.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Remove(pub Name);
+
+impl Operation for Remove {
+    type Output = Summary;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
+        let collection = node.library.named(&self.0)?;
+        node.library.remove_if(&collection, |_| true)?;
+        Ok(Summary::of(&collection))
+    }
+}
+
+/// Builds the look-ups and the index of one collection, or of all, anew from the history. That
+/// checks every signature and every record's digest.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Reindex(pub Option<Name>);
+
+impl Operation for Reindex {
+    type Output = Summaries;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summaries> {
+        let collections = node.library.named_or_all(self.0.as_ref())?;
+        for collection in &collections {
+            io.progress(Progress::Stage(format!("indexing {}", collection.name())));
+            collection.rebuild_lookups()?;
+            node.library.follower(collection)?.rebuild()?;
+        }
+        Ok(Summaries { collections: collections.iter().map(Summary::of).collect() })
+    }
+}

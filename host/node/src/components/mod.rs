@@ -1,0 +1,34 @@
+//! Components: which ones a node has, how they get there, and how they are changed.
+
+mod bundle;
+mod discover;
+mod entry;
+mod exchange;
+mod inspect;
+mod install;
+mod list;
+mod manage;
+mod provenance;
+mod publish;
+mod registry;
+mod resolve;
+mod state;
+mod summary;
+mod trial;
+
+pub use bundle::MAX_BUNDLE_BYTES;
+pub(crate) use discover::discover;
+pub(crate) use entry::Direction;
+pub(crate) use exchange::{obtain, respond};
+pub use inspect::{Inspect, Inspection};
+pub use install::{Install, Proposal, Propose};
+pub use list::{FormatSummaries, FormatSummary, Formats, List, Search, Summaries};
+pub use manage::{Configure, Configured, Develop, LimitChanges, Pin, Remove, RollBack};
+pub(crate) use provenance::Produced;
+pub use publish::{Export, Publish, Published, Sign};
+pub(crate) use registry::Registry;
+pub use resolve::Target;
+pub(crate) use resolve::newest;
+pub(crate) use state::State;
+pub use summary::{Status, Summary};
+pub use trial::Trial;

@@ -1,0 +1,82 @@
+//! Stationer's use cases, joining the store, the index, the sandbox and the overlay.
+//!
+//! Each use case is an [`Operation`]: a value that says what is wanted, and gives a report. A
+//! [`Session`] runs it in this process, or in the one that owns the data directory.
+
+pub mod collections;
+pub mod components;
+mod error;
+mod library;
+pub mod network;
+mod operation;
+pub mod records;
+pub mod search;
+mod session;
+pub mod status;
+pub mod transfer;
+pub mod trust;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Weak};
+
+use stationer_sandbox::{Compiler, Sandbox};
+use stationer_store::DataDirectory;
+use stationer_trust::SecretKey;
+
+pub use error::{Error, Kind, Result};
+pub use operation::{Input, Io, NoIo, Operation, Progress};
+pub use session::Session;
+
+use crate::components::Registry;
+use crate::library::Library;
+use crate::network::Link;
+use crate::search::StatisticsCache;
+use crate::trust::Keyring;
+
+/// What a node needs from the program around it.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// The data directory.
+    pub data: PathBuf,
+    /// Where compiled components are kept, if not in the data directory.
+    pub cache: Option<PathBuf>,
+    /// How to start the process that compiles them.
+    pub compiler: Compiler,
+}
+
+/// The parts of an open node. The use cases are [`Operation`]s, not methods of this.
+pub struct Node {
+    this: Weak<Node>,
+    key: SecretKey,
+    library: Library,
+    registry: Registry,
+    keyring: Keyring,
+    link: Link,
+    statistics: StatisticsCache,
+    /// Last, so that its lock outlives everything that writes to the directory.
+    directory: DataDirectory,
+}
+
+impl Node {
+    fn open(directory: DataDirectory, setup: &Setup) -> Result<Arc<Self>> {
+        let root = directory.root();
+        let cache = setup.cache.clone().unwrap_or_else(|| root.path().join("cache"));
+        let sandbox = Sandbox::new(setup.compiler.clone(), cache)
+            .map_err(|cause| Error::failed(format!("the sandbox {cause}")))?;
+        let key = directory.node_key()?;
+        let library = Library::open(&directory)?;
+        let keyring = Keyring::open(root)?;
+        let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
+        let link = Link::open(root)?;
+        Ok(Arc::new_cyclic(|this| Self {
+            this: this.clone(),
+            key,
+            library,
+            registry,
+            keyring,
+            link,
+            statistics: StatisticsCache::default(),
+            directory,
+        }))
+    }
+}

@@ -1,0 +1,137 @@
+//! Keeps an index in step with a history.
+//!
+//! The index is fed from the history alone, during an import as after a crash, so a rebuilt index
+//! cannot differ from the one that it replaces.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use parking_lot::{Mutex, MutexGuard};
+use stationer_index::{Index, Position, Shard, Writer};
+use stationer_store::{Change, Collection};
+
+use crate::{Error, Kind, Result};
+
+/// How often a long import's records become searchable. Each time costs the index a segment.
+const PUBLISH_INTERVAL: Duration = Duration::from_secs(20);
+
+const PATIENCE: Duration = Duration::from_secs(600);
+
+pub(crate) struct Follower {
+    collection: Arc<Collection>,
+    index: Index,
+    writing: Mutex<()>,
+    /// How many operations are writing the history with the index close behind.
+    alongside: AtomicUsize,
+}
+
+impl Follower {
+    pub(super) fn open(collection: Arc<Collection>, folder: &Path) -> Result<Self> {
+        let index = Index::open(folder)?;
+        if let Some(position) = index.position()
+            && !collection.has_commit(position.sequence, position.commit)?
+        {
+            index.clear()?;
+        }
+        Ok(Self { collection, index, writing: Mutex::new(()), alongside: AtomicUsize::new(0) })
+    }
+
+    /// Waits until the index has caught up, except with an import that is still running.
+    pub(super) fn shard(&self) -> Result<Shard> {
+        if self.alongside.load(Ordering::SeqCst) == 0 {
+            self.catch_up()?;
+        }
+        Ok(self.index.shard(&self.collection.name()))
+    }
+
+    pub(crate) fn is_behind(&self) -> bool {
+        self.next_sequence() <= self.collection.head().sequence
+    }
+
+    pub(crate) fn catch_up(&self) -> Result<()> {
+        if self.is_behind() { self.follow(&self.lock()?, std::iter::empty()) } else { Ok(()) }
+    }
+
+    pub(crate) fn rebuild(&self) -> Result<()> {
+        let writing = self.lock()?;
+        self.index.clear()?;
+        self.follow(&writing, std::iter::empty())
+    }
+
+    /// Runs `work`, which calls its argument after each commit, while another thread indexes the
+    /// commits. Returns once the index has them all.
+    pub(crate) fn alongside<T>(&self, work: impl FnOnce(&dyn Fn()) -> Result<T>) -> Result<T> {
+        self.catch_up()?;
+        self.alongside.fetch_add(1, Ordering::SeqCst);
+        let outcome = thread::scope(|scope| {
+            let (wake, wakings) = mpsc::sync_channel(1);
+            let indexer = scope.spawn(move || match wakings.recv() {
+                Ok(()) => self.follow(&self.lock()?, wakings.into_iter()),
+                Err(mpsc::RecvError) => Ok(()),
+            });
+            let outcome = work(&move || _ = wake.try_send(()));
+            let indexed = indexer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let stored =
+                |error: Error| error.during("the records are stored, but not yet searchable");
+            outcome.and_then(|value| indexed.map(|()| value).map_err(stored))
+        });
+        self.alongside.fetch_sub(1, Ordering::SeqCst);
+        outcome
+    }
+
+    fn lock(&self) -> Result<MutexGuard<'_, ()>> {
+        let busy = || {
+            Error::new(
+                Kind::Busy,
+                format!(
+                    "the index of {} is still being built; try again later",
+                    self.collection.name()
+                ),
+            )
+        };
+        self.writing.try_lock_for(PATIENCE).ok_or_else(busy)
+    }
+
+    fn next_sequence(&self) -> u64 {
+        self.index.position().map_or(0, |position| position.sequence + 1)
+    }
+
+    /// Indexes up to the head, and again after each of `wakings`.
+    fn follow(
+        &self,
+        _writing: &MutexGuard<'_, ()>,
+        mut wakings: impl Iterator<Item = ()>,
+    ) -> Result<()> {
+        let mut writer = self.index.writer()?;
+        let (mut next, mut unpublished, mut published_at) =
+            (self.next_sequence(), None, Instant::now());
+        loop {
+            while next <= self.collection.head().sequence {
+                let head = self.collection.changes(next, |change| apply(&mut writer, change))?;
+                unpublished = Some(Position { sequence: next, commit: head.commit.digest() });
+                next += 1;
+                if let Some(position) =
+                    unpublished.take_if(|_| published_at.elapsed() >= PUBLISH_INTERVAL)
+                {
+                    writer.commit(position)?;
+                    published_at = Instant::now();
+                }
+            }
+            if wakings.next().is_none() {
+                break;
+            }
+        }
+        unpublished.map(|position| writer.commit(position)).transpose()?;
+        Ok(writer.finish()?)
+    }
+}
+
+fn apply(writer: &mut Writer, change: Change) -> Result<()> {
+    if change.existed {
+        writer.delete(change.id);
+    }
+    Ok(change.record.map_or(Ok(()), |record| writer.add(change.id, &record))?)
+}

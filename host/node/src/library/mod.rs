@@ -1,0 +1,86 @@
+//! The node's collections, each with the search index that follows its history.
+
+mod follower;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use stationer_index::Shard;
+use stationer_model::{CollectionId, Name};
+use stationer_store::{Collection, Collections, DataDirectory, Folder, Head};
+
+pub(crate) use self::follower::Follower;
+use crate::error::listed;
+use crate::{Error, Result};
+
+pub(crate) struct Library {
+    pub(crate) collections: Collections,
+    indexes: Folder,
+    /// Opened at first use.
+    followers: Mutex<HashMap<CollectionId, Arc<Follower>>>,
+}
+
+impl Library {
+    pub(crate) fn open(directory: &DataDirectory) -> Result<Self> {
+        let (collections, indexes) =
+            (Collections::open(directory)?, directory.root().folder("tantivy")?);
+        for name in indexes.list()? {
+            if name.parse().is_ok_and(|id| collections.get(id).is_none()) {
+                indexes.remove(&name)?;
+            }
+        }
+        Ok(Self { collections, indexes, followers: Mutex::default() })
+    }
+
+    pub(crate) fn named(&self, name: &Name) -> Result<Arc<Collection>> {
+        self.collections.named(name).ok_or_else(|| {
+            let known =
+                match listed(self.collections.list().iter().map(|collection| collection.name())) {
+                    names if names.is_empty() => "`stationer import` makes one".into(),
+                    names => format!("this node has {names}"),
+                };
+            Error::not_found(format!("there is no collection called {name}; {known}"))
+        })
+    }
+
+    /// The one called `name`, or all of them.
+    pub(crate) fn named_or_all(&self, name: Option<&Name>) -> Result<Vec<Arc<Collection>>> {
+        name.map_or_else(|| Ok(self.collections.list()), |name| Ok(vec![self.named(name)?]))
+    }
+
+    pub(crate) fn public(&self) -> impl Iterator<Item = Arc<Collection>> {
+        self.collections.list().into_iter().filter(|collection| collection.is_public())
+    }
+
+    pub(crate) fn follower(&self, collection: &Arc<Collection>) -> Result<Arc<Follower>> {
+        let mut followers = self.followers.lock();
+        if let Some(follower) = followers.get(&collection.id()) {
+            return Ok(follower.clone());
+        }
+        let follower = Arc::new(Follower::open(
+            collection.clone(),
+            &self.indexes.path().join(collection.id().to_string()),
+        )?);
+        followers.insert(collection.id(), follower.clone());
+        Ok(follower)
+    }
+
+    /// A view of the index that has every finished change.
+    pub(crate) fn shard(&self, collection: &Arc<Collection>) -> Result<Shard> {
+        self.follower(collection)?.shard()
+    }
+
+    /// Erases a collection, if `condition` holds of its head once no writer is left.
+    pub(crate) fn remove_if(
+        &self,
+        collection: &Collection,
+        condition: impl FnOnce(&Head) -> bool,
+    ) -> Result<()> {
+        if self.collections.remove_if(collection, condition)? {
+            self.followers.lock().remove(&collection.id());
+            self.indexes.remove(&collection.id().to_string())?;
+        }
+        Ok(())
+    }
+}

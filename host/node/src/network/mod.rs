@@ -1,0 +1,74 @@
+//! The node's place in the overlay.
+
+mod ask;
+mod handler;
+mod link;
+
+use serde::{Deserialize, Serialize};
+pub use stationer_overlay::{Multiaddr, PeerId};
+
+pub(crate) use ask::{Asked, Network, answer};
+pub(crate) use link::Link;
+
+use crate::{Error, Io, Node, Operation, Progress, Result, trust};
+
+/// Where a running node can be reached: the line that `serve` prints once it is ready.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Serving {
+    /// Its URL.
+    pub http: String,
+    /// Its name among its peers.
+    pub peer: PeerId,
+    /// Its addresses in the overlay, each with its name.
+    pub addresses: Vec<Multiaddr>,
+}
+
+/// Makes the node ready to serve: brings its indexes up to date, listens, joins its peers, and
+/// learns what was revoked while it was away.
+pub fn serve(
+    node: &Node,
+    http: String,
+    listen: Vec<Multiaddr>,
+    join: Vec<Multiaddr>,
+    io: &dyn Io,
+) -> Result<Serving> {
+    for collection in node.library.collections.list() {
+        node.library.follower(&collection)?.catch_up()?;
+    }
+    let (network, failures) = node.link.join(node, listen, join)?;
+    for (address, cause) in failures {
+        io.progress(Progress::Notice(format!(
+            "cannot join {address} yet, and will keep trying: {cause}"
+        )));
+    }
+    trust::catch_up(node, &network);
+    node.link.keep_catching_up(node, &network);
+
+    let serving =
+        Serving { http, peer: network.overlay.peer_id(), addresses: network.overlay.addresses() };
+    node.link.set_serving(serving.clone());
+    Ok(serving)
+}
+
+pub(crate) fn peer_id(node: &Node) -> Result<PeerId> {
+    stationer_overlay::peer_id(node.key.public().as_bytes()).map_err(Error::failed)
+}
+
+/// Stops asking a peer that has left for good, so that searches are complete again.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Forget {
+    /// The peer.
+    pub peer: PeerId,
+}
+
+impl Operation for Forget {
+    type Output = Self;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Self> {
+        if node.link.forget(self.peer)? {
+            Ok(self)
+        } else {
+            Err(Error::not_found(format!("{} is not a peer of this node", self.peer)))
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! What every use case has in common.
+
+use std::io::{self, Read};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Node, Result};
+
+/// A use case. Running one blocks, so an async caller needs a blocking thread.
+pub trait Operation: Serialize + DeserializeOwned {
+    /// Its report, which is also what `--json` prints.
+    type Output: Serialize + DeserializeOwned;
+
+    /// Does it.
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Self::Output>;
+}
+
+/// The user's end of an operation. The node opens no path of the user's itself, so an operation
+/// behaves the same in whichever process it runs.
+pub trait Io {
+    /// Who is asking, for the audit log.
+    fn user(&self) -> String {
+        "anonymous".into()
+    }
+
+    /// Moves on to the next input.
+    fn next_input(&self) -> io::Result<Option<Input>> {
+        Ok(None)
+    }
+
+    /// Reads from the present input.
+    fn read(&self, _buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(0)
+    }
+
+    /// Writes to the output.
+    fn write(&self, _bytes: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// Tells how the work is going.
+    fn progress(&self, _progress: Progress) {}
+}
+
+/// A file or stream that the user gave.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Input {
+    /// What to call it in messages.
+    pub label: String,
+    /// Its file name, without folders; empty for a stream.
+    pub file_name: String,
+}
+
+/// News from a running operation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Progress {
+    /// This many records of the input are now on disk, and survive any crash.
+    Stored(u64),
+    /// The operation has moved on to this.
+    Stage(String),
+    /// Something that the user should know.
+    Notice(String),
+}
+
+/// For an operation that has no input or output but its report.
+#[derive(Clone, Copy, Debug)]
+pub struct NoIo;
+
+impl Io for NoIo {}
+
+/// The present input of an [`Io`], as a reader.
+pub(crate) struct InputReader<'a>(pub(crate) &'a dyn Io);
+
+impl Read for InputReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+/// The whole of the next input, which must be there and have at most `limit` bytes.
+pub(crate) fn read_whole(io: &dyn Io, limit: u64) -> Result<(Input, Vec<u8>)> {
+    let input = io.next_input()?.ok_or_else(|| Error::invalid("no file was given"))?;
+    let mut bytes = Vec::new();
+    InputReader(io)
+        .take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Error::failed(error).during(&input.label))?;
+    if bytes.len() as u64 > limit {
+        return Err(Error::invalid(format!(
+            "{} is larger than the limit of {} MiB",
+            input.label,
+            limit >> 20
+        )));
+    }
+    Ok((input, bytes))
+}

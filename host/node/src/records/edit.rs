@@ -1,0 +1,181 @@
+//! Changing and deleting records. Earlier versions stay in the history.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
+
+use super::{Held, RecordView, find, missing};
+use crate::{Error, Io, Node, Operation, Result};
+
+const MAX_FIELD_NAME_BYTES: usize = 256;
+
+/// Changes some fields of a record: first `unset`, then `set`, then `add`.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Edit {
+    /// The record's identifier, or its source identifier.
+    pub id: String,
+    /// Its collection, where the identifier alone is ambiguous.
+    pub collection: Option<Name>,
+    /// Values that replace all of their field's.
+    pub set: Vec<Assignment>,
+    /// Values that join their field's.
+    pub add: Vec<Assignment>,
+    /// Fields to remove.
+    pub unset: Vec<String>,
+}
+
+/// A value for a field.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Assignment {
+    /// The field, by its full or short name.
+    pub field: String,
+    /// Its language; may be empty.
+    pub lang: String,
+    /// The value. An empty one is no value.
+    pub value: String,
+}
+
+impl Operation for Edit {
+    type Output = RecordView;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<RecordView> {
+        let not_found = || missing(&self.id, self.collection.as_ref());
+        let Held { collection, id, .. } =
+            find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
+        let mut transaction = collection.begin(&node.key)?;
+        // Read again, since another writer may have come first.
+        let before = transaction.committed(id)?.ok_or_else(not_found)?;
+        let after = self.applied_to(&before)?;
+        if after != before {
+            transaction.put(id, &after)?;
+            transaction.commit("edit")?;
+        }
+        drop(transaction);
+        node.library.follower(&collection)?.catch_up()?;
+        Ok(RecordView::new(Some((id, &collection.name())), &after))
+    }
+}
+
+impl Edit {
+    fn applied_to(&self, record: &Record) -> Result<Record> {
+        let replaced = self.unset.iter().chain(self.set.iter().map(|assignment| &assignment.field));
+        let replaced: BTreeSet<_> = replaced.map(|name| field_name(name)).collect::<Result<_>>()?;
+        let given = self
+            .set
+            .iter()
+            .chain(&self.add)
+            .map(|assignment| Ok((field_name(&assignment.field)?, assignment)));
+        let given: Vec<_> = given.collect::<Result<_>>()?;
+
+        let mut edited = record.clone();
+        for name in given
+            .iter()
+            .map(|(name, _)| *name)
+            .chain(replaced.iter().copied())
+            .collect::<BTreeSet<_>>()
+        {
+            let kept = record.fields.named(name).filter(|_| !replaced.contains(name));
+            let new = given
+                .iter()
+                .filter(|(field, assignment)| *field == name && !assignment.value.is_empty());
+            let values: Vec<_> = kept
+                .chain(new.map(|(_, assignment)| assignment.as_field(name, &record.fields)))
+                .collect();
+            if !record.fields.named(name).eq(values.iter().copied()) {
+                edited.fields = edited.fields.replacing(name, values);
+                edited.edited.insert(name.into());
+            }
+        }
+        Ok(edited)
+    }
+}
+
+impl Assignment {
+    /// A value that the field already has keeps all that is known of it. A new one is a detail if
+    /// the field's others are.
+    fn as_field<'a>(&'a self, name: &'a str, old: &'a Fields) -> Field<'a> {
+        let same = |field: &Field<'_>| {
+            field.value == self.value
+                && (self.lang.is_empty() || field.language() == Some(&self.lang))
+        };
+        old.named(name).find(same).unwrap_or_else(|| {
+            let is_detail = old.named(name).any(|field| field.flags.contains(Flags::DETAIL));
+            Field {
+                name,
+                value: &self.value,
+                qualifier: &self.lang,
+                flags: if is_detail { Flags::DETAIL } else { Flags::NONE },
+            }
+        })
+    }
+}
+
+fn field_name(given: &str) -> Result<&str> {
+    let name = vocabulary::expand(given);
+    let is_prefixed =
+        name.split_once(':').is_some_and(|(prefix, term)| !prefix.is_empty() && !term.is_empty());
+    if name.starts_with('@') {
+        Err(Error::invalid(format!("{given} is not a field, and cannot be edited")))
+    } else if !is_prefixed
+        || name.len() > MAX_FIELD_NAME_BYTES
+        || name.contains(|c: char| c.is_whitespace() || c.is_control())
+    {
+        Err(Error::invalid(format!(
+            "{given:?} is not a field; use a Dublin Core element such as `title`, or a prefixed name such as `dcterms:abstract`"
+        )))
+    } else if name.starts_with("dc:") && !vocabulary::ELEMENTS.contains(&name) {
+        Err(Error::invalid(format!(
+            "{given} is not a Dublin Core element; those are {}",
+            vocabulary::ELEMENTS.join(", ")
+        )))
+    } else {
+        Ok(name)
+    }
+}
+
+/// Deletes records. If one of them does not exist, none is deleted.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Delete {
+    /// Their identifiers, or their source identifiers.
+    pub ids: Vec<String>,
+    /// Their collection, where an identifier alone is ambiguous.
+    pub collection: Option<Name>,
+}
+
+/// The report of [`Delete`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Deleted {
+    /// How many records were deleted.
+    pub deleted: usize,
+    /// Which.
+    pub ids: Vec<RecordId>,
+}
+
+impl Operation for Delete {
+    type Output = Deleted;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Deleted> {
+        let within = self.collection.as_ref();
+        let locate = |id: &String| {
+            find(node, id, within)?
+                .map(|held| (held.collection, held.id))
+                .ok_or_else(|| missing(id, within))
+        };
+        let mut doomed: Vec<_> = self.ids.iter().map(locate).collect::<Result<_>>()?;
+        doomed.sort_by_key(|(collection, _)| collection.id());
+
+        let mut ids = Vec::new();
+        for group in doomed.chunk_by(|a, b| a.0.id() == b.0.id()) {
+            let collection = &group[0].0;
+            let mut transaction = collection.begin(&node.key)?;
+            for &(_, id) in group {
+                ids.extend(transaction.delete(id)?.then_some(id));
+            }
+            transaction.commit("delete")?;
+            drop(transaction);
+            node.library.follower(collection)?.catch_up()?;
+        }
+        Ok(Deleted { deleted: ids.len(), ids })
+    }
+}

@@ -1,0 +1,73 @@
+//! Reading one record, from this node or from whichever peer has it.
+
+use serde::{Deserialize, Serialize};
+use stationer_model::{Name, Record, RecordId};
+
+use super::{RecordView, find, missing};
+use crate::search::fetch_anywhere;
+use crate::transfer::{Log, Place, Sink, Written};
+use crate::{Error, Io, Node, Operation, Result};
+
+/// Gives a record.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Get {
+    /// Its identifier; for a record on this node, its source identifier will do.
+    pub id: String,
+    /// Looks in this collection only.
+    pub collection: Option<Name>,
+}
+
+impl Get {
+    fn locate(&self, node: &Node) -> Result<(RecordId, Name, Record)> {
+        if let Some(held) = find(node, &self.id, self.collection.as_ref())? {
+            return Ok((held.id, held.collection.name(), held.record));
+        }
+        match self.id.parse() {
+            Ok(id) if self.collection.is_none() => {
+                fetch_anywhere(node, id).map(|(collection, record)| (id, collection, record))
+            }
+            _ => Err(missing(&self.id, self.collection.as_ref())),
+        }
+    }
+}
+
+impl Operation for Get {
+    type Output = RecordView;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<RecordView> {
+        let (id, collection, record) = self.locate(node)?;
+        Ok(RecordView::new(Some((id, &collection)), &record))
+    }
+}
+
+/// Writes a record to the output.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Content {
+    /// The record.
+    pub record: Get,
+    /// The format to write; without one, the bytes that the record was read from.
+    pub to: Option<Name>,
+}
+
+impl Operation for Content {
+    type Output = Written;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
+        let ((id, collection, record), mut log) = (self.record.locate(node)?, Log::default());
+        let records = if let Some(format) = &self.to {
+            let (mut sink, place) =
+                (Sink::open(node, io, format, Some(collection))?, Place::stored(&record.source_id));
+            sink.push(Some(id), record, place, &mut log)?;
+            sink.finish(&mut log)?
+        } else {
+            io.write(
+                &record
+                    .original
+                    .ok_or_else(|| Error::not_found(format!("the record {id} has no original")))?
+                    .bytes,
+            )?;
+            1
+        };
+        Ok(Written { records, problems: log.finish() })
+    }
+}

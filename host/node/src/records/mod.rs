@@ -1,0 +1,51 @@
+//! Single records: reading, editing, deleting and deriving them again.
+
+mod edit;
+mod get;
+mod reprocess;
+mod view;
+
+use std::sync::Arc;
+
+use stationer_model::{Name, Record, RecordId};
+use stationer_store::Collection;
+
+pub use edit::{Assignment, Delete, Deleted, Edit};
+pub use get::{Content, Get};
+pub use reprocess::{Difference, Reprocess, Reprocessed};
+pub use view::{RecordView, ValueView};
+
+use crate::error::listed;
+use crate::{Error, Node, Result};
+
+/// A record on this node.
+struct Held {
+    collection: Arc<Collection>,
+    id: RecordId,
+    record: Record,
+}
+
+/// Finds a record by its identifier, or else by its identifier in the source.
+fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>> {
+    let mut found = Vec::new();
+    for collection in node.library.named_or_all(collection)? {
+        for id in id.parse().ok().into_iter().chain([collection.record_id(id, 0)]) {
+            if let Some(record) = collection.get(id)? {
+                found.push(Held { collection, id, record });
+                break;
+            }
+        }
+    }
+    if found.len() > 1 {
+        let names = listed(found.iter().map(|held| held.collection.name()));
+        return Err(Error::invalid(format!(
+            "there is a record {id} in each of {names}; choose with --collection"
+        )));
+    }
+    Ok(found.pop())
+}
+
+fn missing(id: &str, collection: Option<&Name>) -> Error {
+    let place = collection.map_or_else(|| "on this node".into(), |name| format!("in {name}"));
+    Error::not_found(format!("there is no record {id} {place}"))
+}

@@ -1,0 +1,94 @@
+//! What a search gives.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use stationer_overlay::PeerId;
+
+use crate::records::RecordView;
+
+/// The report of a [`Search`](super::Search).
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Answer {
+    /// How many records match, on all the nodes that answered.
+    pub total: u64,
+    /// How many hits come before these.
+    pub offset: usize,
+    /// One page of them.
+    pub hits: Vec<Hit>,
+    /// For each field that was asked for, its commonest values.
+    pub facets: BTreeMap<String, Vec<FacetValue>>,
+    /// False if a field has so many values that its counts may be too low.
+    pub facets_exact: bool,
+    /// Whether every peer answered.
+    pub complete: bool,
+    /// Who was asked.
+    pub peers: Peers,
+}
+
+/// A matching record.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Hit {
+    /// The record.
+    #[serde(flatten)]
+    pub record: RecordView,
+    /// Its BM25 score. Every node gives a public record the same one.
+    pub score: f64,
+    /// The node that it came from.
+    pub peer: PeerId,
+    /// Where it matches.
+    pub highlights: Vec<Highlight>,
+}
+
+/// A value, or a part of a long one, in which the query's words were found.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Highlight {
+    /// The field.
+    pub field: String,
+    /// Plain text, with no markup added.
+    pub text: String,
+    /// The start and end of each match, counted in Unicode code points.
+    pub matches: Vec<[usize; 2]>,
+}
+
+impl From<stationer_index::Highlight> for Highlight {
+    fn from(
+        stationer_index::Highlight { field, text, matches }: stationer_index::Highlight,
+    ) -> Self {
+        let place = |byte: usize| text.char_indices().take_while(|(at, _)| *at < byte).count();
+        Self {
+            matches: matches.iter().map(|range| [place(range.start), place(range.end)]).collect(),
+            field,
+            text,
+        }
+    }
+}
+
+/// One value of a facet.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FacetValue {
+    /// The value.
+    pub value: String,
+    /// How many matching records have it.
+    pub count: u64,
+}
+
+/// The other nodes that took part in a search.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Peers {
+    /// How many were asked.
+    pub asked: usize,
+    /// How many of them answered.
+    pub answered: usize,
+    /// The rest.
+    pub missing: Vec<Missing>,
+}
+
+/// A peer whose records are not in an answer.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Missing {
+    /// The peer.
+    pub peer: PeerId,
+    /// Why.
+    pub reason: String,
+}

@@ -1,0 +1,330 @@
+//! One search across this node and its peers, in three rounds: statistics, rankings, records.
+//!
+//! A peer that fails in any round is dropped and the search is ranked again without it. So an
+//! incomplete answer is exactly what the nodes that answered would give by themselves.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use stationer_index::{Highlighter, Merged, Query, Ranking, Shard, Statistics, merge};
+use stationer_model::{CollectionId, RecordId};
+use stationer_overlay::{PeerId, Protocol};
+use stationer_store::Collection;
+
+use super::protocol::{Found, Holding, Rankings, Request, Wanted};
+use super::{Answer, Audience, FacetValue, Hit, Missing, Peers, StatisticsCache};
+use crate::network::{self, Network};
+use crate::records::RecordView;
+use crate::{Node, Result};
+
+/// A round may use this share of the time that is left, so one silent peer cannot starve the next.
+const ROUND_SHARE: f64 = 0.7;
+
+/// A peer whose collections change faster than this is ranked with slightly old statistics.
+const MAX_REFRESHES: u32 = 2;
+
+const MAX_COLLECTIONS_PER_PEER: usize = 4096;
+
+pub(super) struct Coordinator<'a> {
+    node: &'a Node,
+    network: Option<Network>,
+    local: Vec<Local>,
+    /// The peers still taking part, with their statistics once they are known.
+    peers: BTreeMap<PeerId, Option<Arc<[Holding]>>>,
+    missing: Vec<Missing>,
+    deadline: Instant,
+    refreshes: u32,
+}
+
+struct Local {
+    collection: Arc<Collection>,
+    is_public: bool,
+    shard: Shard,
+}
+
+/// A ranking, and where its records are: with a peer, or here.
+struct Part {
+    peer: Option<PeerId>,
+    collection: CollectionId,
+    ranking: Ranking,
+}
+
+impl<'a> Coordinator<'a> {
+    pub(super) fn new(
+        node: &'a Node,
+        network: Option<Network>,
+        audience: Audience,
+        timeout: Duration,
+    ) -> Result<Self> {
+        let mut local = Vec::new();
+        for collection in node.library.collections.list() {
+            let is_public = collection.is_public();
+            if is_public || audience == Audience::Operator {
+                local.push(Local {
+                    shard: node.library.shard(&collection)?,
+                    is_public,
+                    collection,
+                });
+            }
+        }
+        let peers = network.iter().flat_map(Network::peers).map(|peer| (peer, None)).collect();
+        Ok(Self {
+            node,
+            network,
+            local,
+            peers,
+            missing: Vec::new(),
+            deadline: Instant::now() + timeout,
+            refreshes: 0,
+        })
+    }
+
+    pub(super) fn search(mut self, mut query: Query, offset: usize) -> Result<Answer> {
+        let key = StatisticsCache::key(&query.filter);
+        for (peer, holdings) in &mut self.peers {
+            *holdings = self.node.statistics.get(key, *peer);
+        }
+        let (mut public, mut private) = (Statistics::default(), Statistics::default());
+        for local in &self.local {
+            (if local.is_public { &mut public } else { &mut private })
+                .add(&local.shard.statistics(&query.filter)?);
+        }
+
+        // Each repeat follows a dropped peer, a refresh or a deepening, and all three are bounded.
+        loop {
+            self.gather_statistics(&query);
+            let Some(parts) = self.rank(&query, public.clone(), &private)? else { continue };
+            let merged = merge(&query, &parts.iter().map(|part| &part.ranking).collect::<Vec<_>>());
+            if let Some(deeper) = query.deepened().filter(|_| !merged.facets_exact) {
+                query = deeper;
+            } else if let Some(hits) =
+                self.fetch(&query, &parts, merged.hits.get(offset..).unwrap_or_default())?
+            {
+                return Ok(self.answer(merged, offset, hits));
+            }
+        }
+    }
+
+    fn gather_statistics(&mut self, query: &Query) {
+        let unknown = self.peers.iter().filter(|(_, holdings)| holdings.is_none());
+        let requests = unknown
+            .map(|(peer, _)| (*peer, Request::Statistics { filter: query.filter.clone() }))
+            .collect();
+        let is_plausible = |holdings: &Vec<Holding>| {
+            holdings.len() <= MAX_COLLECTIONS_PER_PEER
+                && holdings.iter().all(|holding| holding.statistics.is_plausible_for(&query.filter))
+        };
+        let asked = self.ask(requests);
+        for (peer, holdings) in self.collect(asked, is_plausible) {
+            let holdings: Arc<[Holding]> = holdings.into();
+            self.node.statistics.insert(
+                StatisticsCache::key(&query.filter),
+                peer,
+                holdings.clone(),
+            );
+            self.peers.insert(peer, Some(holdings));
+        }
+    }
+
+    /// Has each collection ranked once, by this node or else by the peer that is furthest ahead.
+    /// `None` if the statistics turned out not to be those of the rankings.
+    fn rank(
+        &mut self,
+        query: &Query,
+        mut public: Statistics,
+        private: &Statistics,
+    ) -> Result<Option<Vec<Part>>> {
+        let mut holders = HashMap::<CollectionId, (PeerId, &Holding)>::new();
+        let sequence =
+            |holding: &Holding| holding.version.position.map(|position| position.sequence);
+        for (peer, holding) in self.peers.iter().flat_map(|(peer, holdings)| {
+            holdings.iter().flat_map(|all| all.iter()).map(|holding| (*peer, holding))
+        }) {
+            let id = holding.version.collection;
+            let is_local = self.local.iter().any(|local| local.collection.id() == id);
+            if !is_local
+                && holders.get(&id).is_none_or(|(_, other)| sequence(holding) > sequence(other))
+            {
+                holders.insert(id, (peer, holding));
+            }
+        }
+        holders.values().for_each(|(_, holding)| public.add(&holding.statistics));
+        let mut holders: HashMap<_, _> =
+            holders.into_iter().map(|(id, (peer, _))| (id, peer)).collect();
+        let request = |peer: PeerId| {
+            let collections =
+                holders.iter().filter(|(_, holder)| **holder == peer).map(|(id, _)| *id).collect();
+            (peer, Request::Rank { query: query.clone(), statistics: public.clone(), collections })
+        };
+        let (asked, before) =
+            (self.ask(self.peers.keys().copied().map(request).collect()), self.peers.len());
+
+        // Private collections count only for themselves: no public score may depend on them.
+        let mut all = public.clone();
+        all.add(private);
+        let rank_local = |local: &Local| {
+            let ranking =
+                local.shard.search(query, if local.is_public { &public } else { &all })?;
+            Ok(Part { peer: None, collection: local.collection.id(), ranking })
+        };
+        let mut parts = self.local.iter().map(rank_local).collect::<Result<Vec<_>>>()?;
+
+        let is_plausible = |reply: &Rankings| {
+            reply.rankings.iter().all(|(_, ranking)| ranking.is_plausible_for(query))
+        };
+        let mut is_stale = false;
+        for (peer, Rankings { versions, rankings }) in self.collect(asked, is_plausible) {
+            let known = self.peers.entry(peer).or_default();
+            if self.refreshes < MAX_REFRESHES
+                && !known
+                    .iter()
+                    .flat_map(|all| all.iter())
+                    .map(|holding| holding.version)
+                    .eq(versions)
+            {
+                (*known, is_stale) = (None, true);
+            }
+            for (collection, ranking) in rankings {
+                if holders.get(&collection) == Some(&peer) {
+                    holders.remove(&collection);
+                    parts.push(Part { peer: Some(peer), collection, ranking });
+                }
+            }
+        }
+        self.refreshes += u32::from(is_stale);
+        Ok((!is_stale && self.peers.len() == before).then_some(parts))
+    }
+
+    /// Gets the records of one page. `None` if a peer failed. A record that was deleted since it
+    /// was ranked is left out.
+    fn fetch(
+        &mut self,
+        query: &Query,
+        parts: &[Part],
+        page: &[stationer_index::Hit],
+    ) -> Result<Option<Vec<Hit>>> {
+        let mut wanted = BTreeMap::<PeerId, Vec<Wanted>>::new();
+        let mut found = HashMap::<(Option<CollectionId>, RecordId), Found>::new();
+        for hit in page {
+            let Part { peer, collection, .. } = parts[hit.ranking];
+            if let Some(peer) = peer {
+                wanted
+                    .entry(peer)
+                    .or_default()
+                    .push(Wanted { collection: Some(collection), id: hit.id });
+            } else if let Some(Local { collection, .. }) =
+                self.local.iter().find(|local| local.collection.id() == collection)
+            {
+                let record = collection
+                    .get(hit.id)?
+                    .map(|record| Found { collection: collection.name(), record });
+                found.extend(record.map(|record| ((Some(collection.id()), hit.id), record)));
+            }
+        }
+
+        let before = self.peers.len();
+        while !wanted.is_empty() {
+            let asked = self.ask(
+                wanted
+                    .iter()
+                    .map(|(peer, records)| {
+                        (*peer, Request::Fetch { records: records.clone(), originals: false })
+                    })
+                    .collect(),
+            );
+            for (peer, records) in
+                self.collect(asked, |records: &Vec<Option<Found>>| !records.is_empty())
+            {
+                let waiting = wanted.entry(peer).or_default();
+                let answered = waiting.drain(..records.len().min(waiting.len())).zip(records);
+                found.extend(answered.filter_map(|(Wanted { collection, id }, record)| {
+                    Some(((collection, id), record?))
+                }));
+            }
+            if self.peers.len() < before {
+                return Ok(None);
+            }
+            wanted.retain(|_, records| !records.is_empty());
+        }
+
+        let (highlighter, this) = (Highlighter::new(&query.filter), network::peer_id(self.node)?);
+        let hits = page.iter().filter_map(|hit| {
+            let part = &parts[hit.ranking];
+            let Found { collection, record } = found.remove(&(Some(part.collection), hit.id))?;
+            Some(Hit {
+                record: RecordView::new(Some((hit.id, &collection)), &record),
+                score: shortest_decimal(hit.score),
+                peer: part.peer.unwrap_or(this),
+                highlights: highlighter
+                    .highlight(&record.fields)
+                    .into_iter()
+                    .map(Into::into)
+                    .collect(),
+            })
+        });
+        Ok(Some(hits.collect()))
+    }
+
+    fn answer(self, merged: Merged, offset: usize, hits: Vec<Hit>) -> Answer {
+        let values = |counts: Vec<(String, u64)>| {
+            counts.into_iter().map(|(value, count)| FacetValue { value, count }).collect()
+        };
+        Answer {
+            total: merged.total,
+            offset,
+            hits,
+            facets: merged
+                .facets
+                .into_iter()
+                .map(|facet| (facet.field, values(facet.values)))
+                .collect(),
+            facets_exact: merged.facets_exact,
+            complete: self.missing.is_empty(),
+            peers: Peers {
+                asked: self.peers.len() + self.missing.len(),
+                answered: self.peers.len(),
+                missing: self.missing,
+            },
+        }
+    }
+
+    fn ask(&self, requests: Vec<(PeerId, Request)>) -> Option<network::Asked> {
+        let left = self.deadline.saturating_duration_since(Instant::now()).mul_f64(ROUND_SHARE);
+        let timeout = Duration::from_millis(left.as_millis() as u64);
+        self.network
+            .as_ref()
+            .filter(|_| !requests.is_empty())
+            .map(|network| network.ask(Protocol::Search, requests, timeout))
+    }
+
+    /// Waits for a round, and drops each peer that gave no plausible reply.
+    fn collect<T: serde::de::DeserializeOwned>(
+        &mut self,
+        asked: Option<network::Asked>,
+        is_plausible: impl Fn(&T) -> bool,
+    ) -> Vec<(PeerId, T)> {
+        let mut replies = Vec::new();
+        for (peer, reply) in asked.map(network::Asked::wait).unwrap_or_default() {
+            match reply.and_then(|reply| {
+                if is_plausible(&reply) {
+                    Ok(reply)
+                } else {
+                    Err("its reply cannot be true".into())
+                }
+            }) {
+                Ok(reply) => replies.push((peer, reply)),
+                Err(reason) => {
+                    self.peers.remove(&peer);
+                    self.missing.push(Missing { peer, reason });
+                }
+            }
+        }
+        replies
+    }
+}
+
+/// Widening alone would print 1.2 as 1.2000000476837158.
+fn shortest_decimal(score: f32) -> f64 {
+    score.to_string().parse().unwrap_or(score.into())
+}

@@ -1,0 +1,181 @@
+//! Searching this node's collections and its peers' as one catalogue.
+
+mod answer;
+mod cache;
+mod coordinator;
+mod protocol;
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use stationer_index::Query;
+use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
+use stationer_model::{Name, Options, vocabulary};
+
+pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
+pub(crate) use cache::StatisticsCache;
+pub(crate) use protocol::{fetch_anywhere, respond};
+
+use self::coordinator::Coordinator;
+use crate::{Error, Io, Node, Operation, Result};
+
+/// The language of a query that names none.
+pub const DEFAULT_LANGUAGE: &str = "lucene";
+
+const DEFAULT_LIMIT: u32 = 10;
+const DEFAULT_FACET_VALUES: u32 = 10;
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_TIMEOUT: Duration = Duration::from_secs(60);
+const MAX_QUERY_BYTES: usize = 64 << 10;
+
+/// Who is searching.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Audience {
+    /// Sees public collections only.
+    #[default]
+    Anyone,
+    /// Also sees this node's private collections.
+    Operator,
+}
+
+/// A search, with its parameters as the command line and the HTTP API both take them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Search {
+    /// The query.
+    pub query: String,
+    /// Its language; [`DEFAULT_LANGUAGE`] if absent.
+    pub language: Option<Name>,
+    /// How many hits to return.
+    pub limit: Option<u32>,
+    /// How many to pass over first.
+    pub offset: Option<u32>,
+    /// Fields to order by, each as `FIELD`, `FIELD:asc`, `FIELD:desc` or `-FIELD`.
+    pub sort: Vec<String>,
+    /// Fields whose commonest values to count.
+    pub facets: Vec<String>,
+    /// How many values of each.
+    pub facet_limit: Option<u32>,
+    /// Values that hits must have, each as `FIELD=VALUE`.
+    pub filters: Vec<String>,
+    /// The names of the collections to search; all if empty.
+    pub collections: Vec<Name>,
+    /// Whether to leave the peers out.
+    pub local: bool,
+    /// How long to wait for peers in all, in seconds.
+    pub timeout: Option<f64>,
+    /// Who is searching.
+    pub audience: Audience,
+}
+
+impl Operation for Search {
+    type Output = Answer;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Answer> {
+        let timeout = self.timeout.map_or(Ok(DEFAULT_TIMEOUT), timeout)?;
+        let plan = self.plan(node)?;
+        let query = Query::new(&plan, DEFAULT_LIMIT)?;
+        let network = if self.local { None } else { node.link.reach(node)? };
+        Coordinator::new(node, network, self.audience, timeout)?.search(query, plan.offset as usize)
+    }
+}
+
+impl Search {
+    /// The query's own plan, with the parameters that were given laid over it.
+    fn plan(&self, node: &Node) -> Result<Plan> {
+        if self.query.len() > MAX_QUERY_BYTES {
+            return Err(Error::invalid(format!(
+                "the query is longer than the limit of {MAX_QUERY_BYTES} bytes"
+            )));
+        }
+        let language = self.language.as_ref().map_or(DEFAULT_LANGUAGE, Name::as_str);
+        let mut plan = node.registry.translator(language)?.translate(
+            language,
+            &self.query,
+            &Options::new(),
+        )?;
+
+        let mut conditions =
+            self.filters.iter().map(|text| condition(text)).collect::<Result<Vec<_>>>()?;
+        if !self.collections.is_empty() {
+            let named = |name: &Name| Filter::Equals {
+                field: attribute::COLLECTION.into(),
+                value: name.to_string(),
+            };
+            conditions.push(Filter::any_of(self.collections.iter().map(named).collect()));
+        }
+        if !conditions.is_empty() {
+            plan.filter = Filter::all_of([plan.filter].into_iter().chain(conditions).collect());
+        }
+        if !self.sort.is_empty() {
+            plan.sort = self.sort.iter().map(|text| sort_key(text)).collect::<Result<_>>()?;
+        }
+        for name in &self.facets {
+            let facet = Facet {
+                field: field(name)?,
+                limit: self.facet_limit.unwrap_or(DEFAULT_FACET_VALUES),
+            };
+            plan.facets.retain(|other| other.field != facet.field);
+            plan.facets.push(facet);
+        }
+        Ok(Plan {
+            limit: self.limit.or(plan.limit),
+            offset: self.offset.unwrap_or(plan.offset),
+            ..plan
+        })
+    }
+}
+
+fn timeout(seconds: f64) -> Result<Duration> {
+    let timeout = Duration::try_from_secs_f64(seconds)
+        .ok()
+        .filter(|timeout| !timeout.is_zero() && *timeout <= MAX_TIMEOUT);
+    timeout.ok_or_else(|| {
+        Error::invalid(format!(
+            "the timeout must be more than 0 and at most {} seconds",
+            MAX_TIMEOUT.as_secs()
+        ))
+    })
+}
+
+/// A bare word that is no known field is a typing error, and would silently match nothing.
+fn field(name: &str) -> Result<String> {
+    match vocabulary::expand(name.trim()) {
+        field if field.contains(':') || field.starts_with('@') => Ok(field.into()),
+        _ => Err(Error::invalid(format!(
+            "{name:?} is not a field; use a Dublin Core element such as `subject`, or `year`, `collection`, or a prefixed name"
+        ))),
+    }
+}
+
+fn condition(text: &str) -> Result<Filter> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or_else(|| Error::invalid(format!("the filter {text:?} should be FIELD=VALUE")))?;
+    Ok(Filter::Equals { field: field(name)?, value: value.into() })
+}
+
+fn sort_key(text: &str) -> Result<SortKey> {
+    let descending =
+        text.strip_prefix('-').or(text.strip_suffix(":desc")).map(|name| (name, Some(true)));
+    let (name, descending) = descending
+        .or(text.strip_suffix(":asc").map(|name| (name, Some(false))))
+        .unwrap_or((text, None));
+    let field = field(name)?;
+    Ok(SortKey { descending: descending.unwrap_or(field == attribute::SCORE), field })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sort_key_takes_a_direction_in_either_spelling() {
+        let parsed = |text| sort_key(text).map(|key| (key.field, key.descending)).unwrap();
+        assert_eq!(parsed("title"), ("dc:title".into(), false));
+        assert_eq!(parsed("-year"), ("@year".into(), true));
+        assert_eq!(parsed("dc:date:desc"), ("dc:date".into(), true));
+        assert_eq!(parsed("relevance"), ("@score".into(), true));
+        assert_eq!(parsed("score:asc"), ("@score".into(), false));
+        assert!(sort_key("titel").unwrap_err().message.contains("\"titel\" is not a field"));
+    }
+}

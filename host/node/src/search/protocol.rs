@@ -1,0 +1,165 @@
+//! `/stationer/search/1`: what peers ask each other, and this node's answers.
+//!
+//! Every answer starts from [`Library::public`](crate::library::Library::public), so nothing
+//! private can reach a peer.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use stationer_index::{Position, Query, Ranking, Statistics};
+use stationer_model::plan::Filter;
+use stationer_model::{CollectionId, Name, Record, RecordId};
+use stationer_overlay::Protocol;
+
+use crate::network::answer;
+use crate::{Error, Node, Result};
+
+const FETCH_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// A reply to `Fetch` stops once it is this large, and the rest is asked for again.
+const FETCH_BYTES: usize = 8 << 20;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Request {
+    /// Answered by a [`Holding`] for each public collection.
+    Statistics { filter: Filter },
+    /// Answered by [`Rankings`].
+    Rank { query: Query, statistics: Statistics, collections: Vec<CollectionId> },
+    /// Answered by a [`Found`] or none for each of the first records.
+    Fetch { records: Vec<Wanted>, originals: bool },
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Reply {
+    Statistics(Vec<Holding>),
+    Rank(Rankings),
+    Fetch(Vec<Option<Found>>),
+}
+
+/// One state of one collection's index.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Version {
+    pub(super) collection: CollectionId,
+    pub(super) position: Option<Position>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Holding {
+    pub(super) version: Version,
+    pub(super) statistics: Statistics,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Rankings {
+    /// Of every public collection, so that the asker can tell whether its statistics still hold.
+    pub(super) versions: Vec<Version>,
+    pub(super) rankings: Vec<(CollectionId, Ranking)>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Wanted {
+    /// Any public one if absent.
+    pub(super) collection: Option<CollectionId>,
+    pub(super) id: RecordId,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Found {
+    pub(super) collection: Name,
+    pub(super) record: Record,
+}
+
+pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
+    answer(request, |request| match request {
+        Request::Statistics { filter } => statistics(node, &filter).map(Reply::Statistics),
+        Request::Rank { query, statistics, collections } => {
+            rank(node, &query, &statistics, &collections).map(Reply::Rank)
+        }
+        Request::Fetch { records, originals } => fetch(node, &records, originals).map(Reply::Fetch),
+    })
+}
+
+fn statistics(node: &Node, filter: &Filter) -> Result<Vec<Holding>> {
+    let holding = |collection| {
+        let shard = node.library.shard(&collection)?;
+        Ok(Holding {
+            version: Version { collection: collection.id(), position: shard.position() },
+            statistics: shard.statistics(filter)?,
+        })
+    };
+    node.library.public().map(holding).collect()
+}
+
+fn rank(
+    node: &Node,
+    query: &Query,
+    statistics: &Statistics,
+    wanted: &[CollectionId],
+) -> Result<Rankings> {
+    let (mut versions, mut rankings) = (Vec::new(), Vec::new());
+    for collection in node.library.public() {
+        let shard = node.library.shard(&collection)?;
+        versions.push(Version { collection: collection.id(), position: shard.position() });
+        if wanted.contains(&collection.id()) {
+            rankings.push((collection.id(), shard.search(query, statistics)?));
+        }
+    }
+    Ok(Rankings { versions, rankings })
+}
+
+fn fetch(node: &Node, wanted: &[Wanted], originals: bool) -> Result<Vec<Option<Found>>> {
+    let (public, mut replies, mut bytes): (Vec<_>, _, _) =
+        (node.library.public().collect(), Vec::new(), 0);
+    for Wanted { collection: within, id } in wanted {
+        let candidates =
+            public.iter().filter(|collection| within.is_none_or(|id| id == collection.id()));
+        let mut held = candidates
+            .filter_map(|collection| Some((collection.name(), collection.get(*id).transpose()?)));
+        let Some((collection, record)) = held.next() else {
+            replies.push(None);
+            continue;
+        };
+        let mut record = record?;
+        if let Some(original) = record.original.as_mut().filter(|_| !originals) {
+            original.bytes = Vec::new();
+        }
+        bytes += record.fields.text_bytes()
+            + record.original.as_ref().map_or(0, |original| original.bytes.len());
+        replies.push(Some(Found { collection, record }));
+        if bytes >= FETCH_BYTES {
+            break;
+        }
+    }
+    Ok(replies)
+}
+
+/// Asks every peer for a record.
+pub(crate) fn fetch_anywhere(node: &Node, id: RecordId) -> Result<(Name, Record)> {
+    let Some(network) = node.link.reach(node)? else {
+        return Err(Error::not_found(format!("there is no record {id} on this node")));
+    };
+    let request =
+        || Request::Fetch { records: vec![Wanted { collection: None, id }], originals: true };
+    let mut silent = 0;
+    for (_, reply) in network
+        .ask(
+            Protocol::Search,
+            network.peers().into_iter().map(|peer| (peer, request())),
+            FETCH_TIMEOUT,
+        )
+        .wait::<Vec<Option<Found>>>()
+    {
+        silent += usize::from(reply.is_err());
+        if let Some(Found { collection, record }) = reply.into_iter().flatten().flatten().next() {
+            return Ok((collection, record));
+        }
+    }
+    Err(Error::not_found(match silent {
+        0 => format!("there is no record {id} on this node or its peers"),
+        _ => format!(
+            "there is no record {id} on this node or the peers that answered; {silent} did not"
+        ),
+    }))
+}

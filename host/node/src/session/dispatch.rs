@@ -1,0 +1,39 @@
+//! Every operation, by name.
+
+use crate::{
+    Error, Io, Node, Operation, Result, collections, components, network, records, search, status,
+    transfer, trust,
+};
+
+pub(super) fn name<O: Operation>() -> &'static str {
+    std::any::type_name::<O>()
+}
+
+pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) -> Result<String> {
+    macro_rules! among {
+        ($($module:ident::{$($operation:ident),+};)+) => {
+            [$($((name::<$module::$operation>(), run_as::<$module::$operation> as fn(_, _, _) -> _),)+)+]
+        };
+    }
+    let operations = among! {
+        collections::{Configure, Create, List, Reindex, Remove, Show};
+        components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
+        network::{Forget};
+        records::{Content, Delete, Edit, Get, Reprocess};
+        search::{Search};
+        status::{Status};
+        transfer::{Convert, Export, Import};
+        trust::{Add, Audit, Channels, Endorse, ExportStatements, ImportStatements, Key, Keys, NewKey, Protect, PublishChannel, Remove, Require, Revoke, Rotate, Show};
+    };
+    match operations.into_iter().find(|(name, _)| *name == operation) {
+        Some((_, run)) => run(arguments, node, io),
+        None => {
+            Err(Error::failed(format!("the running node does not know {operation}; restart it")))
+        }
+    }
+}
+
+fn run_as<O: Operation>(arguments: &str, node: &Node, io: &dyn Io) -> Result<String> {
+    let operation: O = serde_json::from_str(arguments).map_err(Error::invalid)?;
+    serde_json::to_string(&operation.run(node, io)?).map_err(Error::failed)
+}

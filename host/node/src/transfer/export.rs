@@ -1,0 +1,41 @@
+//! Export: a collection out, in any format that a handler writes.
+
+use serde::{Deserialize, Serialize};
+use stationer_model::Name;
+
+use super::{Log, Place, Problems, Sink};
+use crate::{Io, Node, Operation, Result};
+
+/// Writes a collection's records to the output, in the order they were added.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Export {
+    /// The collection.
+    pub collection: Name,
+    /// The format to write.
+    pub to: Name,
+}
+
+/// The report of an operation that writes records.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Written {
+    /// How many were written.
+    pub records: u64,
+    /// What went wrong.
+    #[serde(flatten)]
+    pub problems: Problems,
+}
+
+impl Operation for Export {
+    type Output = Written;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
+        let collection = node.library.named(&self.collection)?;
+        let (mut sink, mut log) =
+            (Sink::open(node, io, &self.to, Some(self.collection))?, Log::default());
+        collection.records(|id, record| {
+            let place = Place::stored(&record.source_id);
+            sink.push(Some(id), record, place, &mut log)
+        })?;
+        Ok(Written { records: sink.finish(&mut log)?, problems: log.finish() })
+    }
+}

@@ -1,0 +1,25 @@
+//! Records into and out of files: import, export and convert.
+
+mod convert;
+mod derive;
+mod export;
+mod import;
+mod matching;
+mod problems;
+mod recognise;
+mod sink;
+mod source;
+mod stream;
+mod text;
+
+pub use convert::Convert;
+pub(crate) use derive::{Deriver, Outcome};
+pub use export::{Export, Written};
+pub use import::{Import, Imported};
+pub(crate) use problems::Log;
+pub use problems::{Place, Problem, Problems};
+pub(crate) use sink::{JSON, Sink};
+pub use source::Reading;
+pub(crate) use source::Source;
+pub(crate) use stream::HEAD_BYTES;
+pub(crate) use text::process;

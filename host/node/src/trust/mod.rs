@@ -1,0 +1,26 @@
+//! Keys, the operator's policy, and the statements that nodes pass among themselves.
+
+mod audit;
+mod channels;
+mod exchange;
+mod intake;
+mod keys;
+mod policy;
+mod statements;
+
+pub(crate) use audit::audit;
+pub use audit::{Audit, AuditLog, Event};
+pub use channels::{ChannelSummaries, ChannelSummary, Channels, PublishChannel};
+pub use exchange::Told;
+pub(crate) use exchange::{
+    catch_up, catch_up_if_possible, catch_up_unless_recent, catch_up_with, hear, respond,
+    tell_peers,
+};
+pub(crate) use intake::take_from_user;
+pub use keys::{Key, KeySummaries, KeySummary, KeyUse, Keys, NewKey, Passphrase, Protect};
+pub(crate) use keys::{Keyring, key_in_good_standing};
+pub use policy::{Add, PolicyReport, Remove, Require, Show, SignerSummary};
+pub use statements::{
+    Endorse, ExportStatements, ImportStatements, Revocable, Revoke, Revoked, Rotate, Rotated,
+    Transferred,
+};

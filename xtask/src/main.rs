@@ -26,9 +26,7 @@ fn main() -> Result<()> {
         ["components", ref names @ ..] => components::build(names),
         ["test", ref rest @ ..] => test(rest),
         ["lint"] => lint(),
-        ["bench", ref rest @ ..] => {
-            cargo(".", &[&["bench", "--package", "stationer", "--"], rest].concat())
-        }
+        ["bench", ref rest @ ..] => bench(rest),
         _ => bail!(USAGE),
     }
 }
@@ -58,6 +56,15 @@ fn lint() -> Result<()> {
             ],
         )?;
     }
+    Ok(())
+}
+
+/// Builds the two programs together, so that they share their compiled dependencies.
+fn bench(names: &[&str]) -> Result<()> {
+    cargo(".", &["build", "--release", "--package", "stationer", "--package", "stationer-bench"])?;
+    let mut bench = Command::new(env::current_exe()?.with_file_name("../release/stationer-bench"));
+    bench.current_dir(root()).args(names).envs(corpus().map(|path| ("STATIONER_CORPUS", path)));
+    ensure!(bench.status()?.success(), "the benchmarks failed");
     Ok(())
 }
 

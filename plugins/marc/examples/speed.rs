@@ -27,6 +27,6 @@ fn main() -> std::io::Result<()> {
     // Each batch's best round leaves out the time that other programs took.
     let best = |batch| (0..ROUNDS).map(|_| time(batch)).fold(f64::INFINITY, f64::min);
     let seconds: f64 = originals.chunks(BATCH_RECORDS).map(best).sum();
-    println!("{} records, {:.1} µs each", originals.len(), seconds * 1e6 / originals.len() as f64);
+    println!("{} records, {:.2} µs each", originals.len(), seconds * 1e6 / originals.len() as f64);
     Ok(())
 }

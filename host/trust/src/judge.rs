@@ -42,6 +42,8 @@ pub enum Refusal {
         "the channel {channel} that lists it expired at {expired}; its owner must publish a newer list"
     )]
     Expired { channel: Name, expired: Timestamp },
+    #[error("the channel {0} no longer lists it")]
+    Dropped(Name),
     #[error("it needs {needed} distinct trusted signers, and has {found}")]
     TooFew { found: usize, needed: usize },
 }
@@ -111,11 +113,17 @@ impl Judge<'_> {
     }
 
     fn check_key(&self, key: PublicKey, component: &Description) -> Result<(), Refusal> {
-        match self
-            .ledger
-            .revocations_of(key)
-            .find(|revocation| self.has_authority(revocation, Some(key), component))
-        {
+        self.check_revocations(key, component, |_| true)
+    }
+
+    fn check_revocations(
+        &self,
+        key: PublicKey,
+        component: &Description,
+        applies: impl Fn(&Revocation) -> bool,
+    ) -> Result<(), Refusal> {
+        let mut revocations = self.ledger.revocations_of(key).filter(|it| applies(it));
+        match revocations.find(|revocation| self.has_authority(revocation, Some(key), component)) {
             Some(found) => Err(Refusal::KeyRevoked {
                 key,
                 by: self.name_of(found.revoker),
@@ -125,6 +133,25 @@ impl Judge<'_> {
         }
     }
 
+    /// Checks `key` and each rotation that leads to it from `first`. A revoked key passes its trust
+    /// on only to the successor that the revocation names, since a thief can rotate it too.
+    fn check_line(
+        &self,
+        first: PublicKey,
+        key: PublicKey,
+        component: &Description,
+    ) -> Result<(), Refusal> {
+        let keys = self.ledger.succession(first);
+        for (&old, &new) in keys.iter().zip(&keys[1..]).take_while(|(old, _)| **old != key) {
+            self.check_revocations(old, component, |revocation| {
+                revocation.target != Target::Key { key: old, successor: Some(new) }
+            })?;
+        }
+        self.check_key(key, component)
+    }
+
+    /// Any key that an authority was rotated to can revoke, whether or not that rotation is
+    /// followed. Otherwise a thief could undo a revocation by disputing the rotation.
     fn has_authority(
         &self,
         revocation: &Revocation,
@@ -140,7 +167,7 @@ impl Judge<'_> {
         owner
             .into_iter()
             .chain(trusted)
-            .any(|key| self.ledger.succession(key).contains(&revocation.revoker))
+            .any(|key| self.descendants(key).contains(&revocation.revoker))
     }
 
     /// `None` if `signer` has said nothing for the release, and otherwise whether that counts.
@@ -152,15 +179,15 @@ impl Judge<'_> {
     ) -> Option<Result<(), Refusal>> {
         let (reference, component) = (release.reference(), &release.component);
         let verdict = if let Some(name) = &signer.channel {
-            let list = self
-                .ledger
-                .channel(signer.key, name)
-                .filter(|list| list.releases.contains(&reference))?;
+            let list = self.ledger.channel(signer.key, name)?;
+            let mut lists = self.ledger.lists(signer.key, name);
+            lists.find(|(_, any)| any.releases.contains(&reference))?;
             match purpose {
+                _ if !list.releases.contains(&reference) => Err(Refusal::Dropped(name.clone())),
                 Purpose::Install(now) if now >= list.expires => {
                     Err(Refusal::Expired { channel: name.clone(), expired: list.expires })
                 }
-                _ => self.check_key(list.owner, component),
+                _ => self.check_line(signer.key, list.owner, component),
             }
         } else {
             let keys = self.ledger.succession(signer.key);
@@ -170,7 +197,7 @@ impl Judge<'_> {
                 .filter(|endorsement| endorsement.release == reference)
                 .map(|endorsement| endorsement.endorser);
             let own = endorsers.chain([release.publisher]).filter(|key| keys.contains(key));
-            own.map(|key| self.check_key(key, component)).reduce(Result::or)?
+            own.map(|key| self.check_line(signer.key, key, component)).reduce(Result::or)?
         };
         Some(if signer.scope.covers(component) {
             verdict

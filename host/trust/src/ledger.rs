@@ -85,7 +85,8 @@ impl Ledger {
     }
 
     /// Two rotations of one key mean that somebody else has it. Neither is followed then, until
-    /// its revocations agree on one.
+    /// the revocations by the key itself agree on one. An heir's word cannot settle it, since the
+    /// thief has an heir too.
     fn successor(&self, key: PublicKey) -> Option<PublicKey> {
         let mut candidates: BTreeSet<_> = self.heirs(key).collect();
         for revocation in self.revocations_of(key).filter(|revocation| revocation.revoker == key) {
@@ -120,12 +121,21 @@ impl Ledger {
     /// A list by a revoked key is not passed over for an older one, which would be a rollback. But
     /// any list by a later key outranks it, so a thief's high serial does not block the channel.
     pub fn channel(&self, owner: PublicKey, name: &Name) -> Option<&Signed<Channel>> {
-        let keys = self.succession(owner);
-        self.channels()
-            .filter(|list| list.name == *name)
-            .filter_map(|list| Some((keys.iter().position(|key| *key == list.owner)?, list)))
+        self.lists(owner, name)
             .max_by_key(|(generation, list)| (*generation, list.serial))
             .map(|(_, list)| list)
+    }
+
+    /// Every list of a channel, each with the number of rotations from `owner` to its signer.
+    pub(crate) fn lists(
+        &self,
+        owner: PublicKey,
+        name: &Name,
+    ) -> impl Iterator<Item = (usize, &Signed<Channel>)> {
+        let keys = self.succession(owner);
+        self.channels()
+            .filter(move |list| list.name == *name)
+            .filter_map(move |list| Some((keys.iter().position(|key| *key == list.owner)?, list)))
     }
 }
 

@@ -176,6 +176,31 @@ fn trust_follows_a_rotation_but_not_a_thiefs() {
 }
 
 #[test]
+fn disputing_a_rotation_does_not_undo_the_successors_revocations() {
+    let cards = release(AUTHOR, "cards");
+    for target in [
+        Target::Component(cards.component.digest),
+        Target::Key { key: public(AUTHOR), successor: Some(public(2)) },
+    ] {
+        let mut story = Story::trusting(&[AUTHOR], 1);
+        story.rotate(AUTHOR, 2);
+        story.revoke(2, target);
+        story.rotate(AUTHOR, 9);
+        assert!(story.install(&cards).is_err(), "{target:?}");
+    }
+}
+
+#[test]
+fn a_key_that_another_signer_revoked_cannot_escape_by_rotating() {
+    for (successor, is_trusted) in [(None, false), (Some(public(2)), true)] {
+        let mut story = Story::trusting(&[AUTHOR, 3], 1);
+        story.revoke(3, Target::Key { key: public(AUTHOR), successor });
+        story.rotate(AUTHOR, 2);
+        assert_eq!(story.install(&release(2, "cards")).is_ok(), is_trusted);
+    }
+}
+
+#[test]
 fn the_newest_list_of_a_channel_holds_whichever_arrives_last() {
     let (dropped, kept) = (release(AUTHOR, "dropped"), release(AUTHOR, "kept"));
     let mut story = Story::trusting(&[2], 1);

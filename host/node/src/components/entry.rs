@@ -119,11 +119,11 @@ impl Entry {
     pub(crate) fn formats(&self, direction: Direction) -> impl Iterator<Item = &Format> {
         formats(&self.component, direction)
     }
+}
 
-    pub(super) fn knows_language(&self, language: &str) -> bool {
-        self.component.worlds.contains(&World::Query)
-            && self.component.manifest.languages.iter().any(|offer| offer.name.as_str() == language)
-    }
+pub(super) fn knows_language(component: &Description, language: &str) -> bool {
+    component.worlds.contains(&World::Query)
+        && component.manifest.languages.iter().any(|offer| offer.name.as_str() == language)
 }
 
 pub(super) fn formats(

@@ -1,6 +1,8 @@
 //! Components: which ones a node has, how they get there, and how they are changed.
 
 mod bundle;
+mod configure;
+mod develop;
 mod discover;
 mod entry;
 mod exchange;
@@ -17,13 +19,15 @@ mod summary;
 mod trial;
 
 pub use bundle::MAX_BUNDLE_BYTES;
+pub use configure::{Configure, Configured, LimitChanges};
+pub use develop::Develop;
 pub(crate) use discover::discover;
 pub(crate) use entry::Direction;
 pub(crate) use exchange::{obtain, respond};
 pub use inspect::{Inspect, Inspection};
 pub use install::{Install, Proposal, Propose};
 pub use list::{FormatSummaries, FormatSummary, Formats, List, Search, Summaries};
-pub use manage::{Configure, Configured, Develop, LimitChanges, Pin, Remove, RollBack};
+pub use manage::{Pin, Remove, RollBack};
 pub(crate) use provenance::Produced;
 pub use publish::{Export, Publish, Published, Sign};
 pub(crate) use registry::Registry;

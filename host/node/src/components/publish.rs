@@ -55,7 +55,7 @@ impl Operation for Publish {
         let signed = self.key.map(|key| sign(node, &bundle, &key)).transpose()?;
         bundle.statements.extend(signed.clone().map(Statement::from));
         let statements = bundle.statements.clone();
-        let digest = receive(node, bundle)?;
+        let digest = receive(node, io, bundle)?;
         let release =
             signed.map_or_else(|| newest(&node.registry.state(), &Target::Digest(digest)), Ok)?;
         trust::audit(

@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use jiff::Timestamp;
 use parking_lot::{Mutex, MutexGuard, RwLock};
-use stationer_model::{Digest, Name};
+use stationer_model::{Description, Digest, Name};
 use stationer_sandbox::{Component, Sandbox};
 use stationer_store::{Files, Folder};
-use stationer_trust::{Ledger, PublicKey, Statement, Verified};
+use stationer_trust::{Ledger, PublicKey, Purpose, Statement, Verified};
 
-use super::entry::{Direction, Entry, Origin};
+use super::entry::{Direction, Entry, Origin, formats, knows_language};
 use super::state::{Choices, State};
 use crate::error::listed;
 use crate::transfer::JSON;
@@ -116,8 +117,10 @@ impl Registry {
             }
             let verdict = old.origin.judge(state);
             if let (Err(refusal), true) = (&verdict, old.is_active()) {
-                tracing::warn!("the component {} is stopped: {refusal}", old.component);
-                old.slot.withdraw(&refusal.to_string());
+                // A revocation's reason is somebody else's text, and must not forge log lines.
+                let reason = refusal.to_string().replace(char::is_control, " ");
+                tracing::warn!("the component {} is stopped: {reason}", old.component);
+                old.slot.withdraw(&reason);
             }
             let is_held = Arc::strong_count(old) > 1 || Arc::strong_count(&old.slot) > 1;
             verdict.is_ok()
@@ -181,32 +184,50 @@ impl Registry {
     /// The component that reads or writes `format`.
     pub(crate) fn handler(&self, format: &Name, direction: Direction) -> Result<Component> {
         self.provider(|entry| entry.formats(direction).any(|offered| offered.name == *format))
-            .unwrap_or_else(|| {
-                let (verb, own) = if direction == Direction::Read {
-                    ("reads", None)
-                } else {
-                    ("writes", Some(JSON))
-                };
-                let active = self.active();
-                let known = listed(
-                    own.into_iter().chain(
-                        active
-                            .iter()
-                            .flat_map(|entry| entry.formats(direction))
-                            .map(|format| format.name.as_str()),
-                    ),
-                );
-                Err(Error::invalid(format!(
-                    "no installed handler {verb} the format {format}; this node {verb} {known}"
-                )))
-            })
+            .unwrap_or_else(|| Err(self.no_handler(format, direction)))
+    }
+
+    fn no_handler(&self, format: &Name, direction: Direction) -> Error {
+        let (verb, own) = match direction {
+            Direction::Read => ("reads", None),
+            Direction::Write => ("writes", Some(JSON)),
+        };
+        let active = self.active();
+        let offered = active.iter().flat_map(|entry| entry.formats(direction));
+        let known = listed(own.into_iter().chain(offered.map(|format| format.name.as_str())));
+        let hint = self.install_hint(|component| {
+            formats(component, direction).any(|offered| offered.name == *format)
+        });
+        Error::invalid(format!(
+            "no installed handler {verb} the format {format}; this node {verb} {known}{hint}"
+        ))
     }
 
     /// The component that understands `language`.
     pub(crate) fn translator(&self, language: &str) -> Result<Component> {
-        self.provider(|entry| entry.knows_language(language)).unwrap_or_else(|| {
-            let known = listed(self.active().iter().flat_map(|entry| &entry.component.manifest.languages).map(|offer| &offer.name));
-            Err(Error::invalid(format!("no installed component understands the language {language}; this node understands {known}")))
+        self.provider(|entry| knows_language(&entry.component, language))
+            .unwrap_or_else(|| Err(self.no_translator(language)))
+    }
+
+    fn no_translator(&self, language: &str) -> Error {
+        let active = self.active();
+        let offered = active.iter().flat_map(|entry| &entry.component.manifest.languages);
+        let known = listed(offered.map(|offer| &offer.name));
+        let hint = self.install_hint(|component| knows_language(component, language));
+        Error::invalid(format!(
+            "no installed component understands the language {language}; \
+             this node understands {known}{hint}"
+        ))
+    }
+
+    /// The end of a message, naming a trusted component that would do; empty if none is known.
+    fn install_hint(&self, would_do: impl Fn(&Description) -> bool) -> String {
+        let (state, now) = (self.state(), Purpose::Install(Timestamp::now()));
+        let mut releases = state.ledger.releases().filter(|release| would_do(&release.component));
+        let trusted = releases.find(|release| state.judge().admit(release, now).is_ok());
+        trusted.map_or_else(String::new, |release| {
+            let name = &release.component.manifest.name;
+            format!("; a trusted component offers it: run `stationer plugin install {name}`")
         })
     }
 

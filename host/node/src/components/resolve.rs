@@ -80,7 +80,7 @@ impl Target {
     /// Takes in the input if that is what is meant, and names it by digest.
     pub(crate) fn received(self, node: &Node, io: &dyn Io) -> Result<Self> {
         if self == Self::File {
-            receive(node, Bundle::read(io)?).map(Self::Digest)
+            receive(node, io, Bundle::read(io)?).map(Self::Digest)
         } else {
             Ok(self)
         }
@@ -181,6 +181,7 @@ fn check_one_publisher(
 /// Keeps a bundle's statements, and its component if some release names it.
 pub(super) fn receive(
     node: &Node,
+    io: &dyn Io,
     Bundle { label, statements, component }: Bundle,
 ) -> Result<Digest> {
     let digest = Digest::of(&component);
@@ -193,7 +194,7 @@ pub(super) fn receive(
             "{label} is refused: it was altered after signing; its digest is {digest}, and the signed one {signed}"
         )));
     }
-    trust::take_from_user(node, statements)?;
+    trust::take_from_file(node, io, statements)?;
     if !node.registry.state().ledger.releases().any(|release| release.component.digest == digest) {
         return Err(Error::refused(format!(
             "{label} is refused: {}",

@@ -80,6 +80,12 @@ impl Operation for PublishChannel {
             Error::invalid("a list must be valid for some time, and end before the year 10000")
         })?;
         catch_up_if_possible(node)?;
+        if let Some(successor) = node.registry.state().ledger.succession(key.public()).get(1) {
+            return Err(Error::refused(format!(
+                "the key {} was rotated, so its lists are outranked; sign with {successor}",
+                self.key.name
+            )));
+        }
         let added = self
             .add
             .into_iter()

@@ -23,6 +23,9 @@ const MAX_PAGES: usize = 64;
 /// As many as fit in a request. A node that has more is sent some that it has.
 const MAX_FINGERPRINTS: usize = 50_000;
 
+/// How many of a page's revocations are gossiped on, so that a new node does not repeat them all.
+const MAX_RELAYED: usize = 16;
+
 /// How long a catch-up counts as recent.
 const RECENT: Duration = Duration::from_secs(10);
 
@@ -71,11 +74,7 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
         Request::Tell { statements } => {
             let new = take(node, &statements)?;
             if let Some(network) = node.link.present() {
-                for statement in new {
-                    let _ = network
-                        .runtime
-                        .block_on(network.overlay.gossip(statement.envelope().to_json()));
-                }
+                gossip(&network, new.iter());
             }
             Ok(Page::default())
         }
@@ -88,6 +87,13 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
             Ok(page(&mut state.ledger.iter().filter(is_missing)))
         }
     })
+}
+
+/// A peer that gossip misses still learns of them when it next catches up.
+fn gossip<'a>(network: &Network, statements: impl Iterator<Item = &'a Statement>) {
+    for statement in statements {
+        let _ = network.runtime.block_on(network.overlay.gossip(statement.envelope().to_json()));
+    }
 }
 
 fn page<'a>(statements: &mut impl Iterator<Item = &'a Statement>) -> Page {
@@ -150,8 +156,14 @@ pub(crate) fn catch_up_with(node: &Node, network: &Network, peers: Vec<PeerId>) 
             .map(|(peer, after)| (peer, Request::Missing { have: have.clone(), after }));
         for (peer, reply) in network.ask(Protocol::Statements, requests, TIMEOUT).wait::<Page>() {
             match reply.map(|page| (take(node, &page.statements), page.next)) {
-                Ok((Ok(_), None)) => is_informed = true,
-                Ok((Ok(_), next)) => pending.push((peer, next)),
+                Ok((Ok(new), next)) => {
+                    // One that was signed offline has not been gossiped by anybody yet.
+                    let revocations =
+                        new.iter().filter(|it| matches!(it, Statement::Revocation(_)));
+                    gossip(network, revocations.take(MAX_RELAYED));
+                    is_informed |= next.is_none();
+                    pending.extend(next.map(|after| (peer, Some(after))));
+                }
                 Ok((Err(error), _)) => tracing::error!("cannot keep statements: {error}"),
                 Err(reason) => tracing::debug!("cannot catch up with {peer}: {reason}"),
             }

@@ -16,8 +16,11 @@ const MAX_PER_KNOWN_KEY: usize = 10_000;
 const MAX_PER_STRANGER: usize = 200;
 const MAX_OF_ALL_STRANGERS: usize = 2_000;
 
-/// Keeps statements that the operator made or brought. They need no room.
-pub(crate) fn take_from_user(node: &Node, mut statements: Vec<Statement>) -> Result<usize> {
+/// Keeps statements that the operator made or brought, and returns the new ones. They need no room.
+pub(super) fn take_from_user(
+    node: &Node,
+    mut statements: Vec<Statement>,
+) -> Result<Vec<Statement>> {
     if let Some(statement) = statements.iter().find(|statement| !fits_a_message(statement)) {
         return Err(Error::invalid(format!(
             "the {} is larger than the limit of {} KiB",
@@ -28,7 +31,7 @@ pub(crate) fn take_from_user(node: &Node, mut statements: Vec<Statement>) -> Res
     let mut state = node.registry.state();
     statements.retain(|statement| state.ledger.get(&statement.digest()).is_none());
     node.registry.record(&mut state, &statements)?;
-    Ok(statements.len())
+    Ok(statements)
 }
 
 /// Keeps those of a peer's statements that are new and have room, and returns them.
@@ -49,28 +52,46 @@ pub(super) fn take_from_peer(node: &Node, statements: Vec<Statement>) -> Result<
     node.registry.record(&mut state, &kept)?;
     drop(state);
 
-    for statement in kept.iter().filter(|statement| room.known.contains(&statement.author())) {
+    audit_arrivals(node, &Network, &room.known, &kept)?;
+    Ok(kept)
+}
+
+/// Keeps statements that the operator brought in a file, and says how many were new.
+pub(crate) fn take_from_file(
+    node: &Node,
+    io: &dyn Io,
+    statements: Vec<Statement>,
+) -> Result<usize> {
+    let new = take_from_user(node, statements)?;
+    let known = node.registry.state().known_keys();
+    audit_arrivals(node, io, &known, &new)?;
+    Ok(new.len())
+}
+
+/// Logs the statements that change what runs without the operator's asking.
+fn audit_arrivals(
+    node: &Node,
+    io: &dyn Io,
+    known: &BTreeSet<PublicKey>,
+    statements: &[Statement],
+) -> Result<()> {
+    for statement in statements.iter().filter(|statement| known.contains(&statement.author())) {
         match statement {
             Statement::Revocation(revocation) => {
                 let subject = match revocation.target {
                     Target::Component(digest) => digest.to_string(),
                     Target::Key { key, .. } => key.to_string(),
                 };
-                audit(
-                    node,
-                    &Network,
-                    "revoke",
-                    subject,
-                    format!("by {}: {}", revocation.revoker, revocation.reason),
-                )?;
+                let detail = format!("by {}: {}", revocation.revoker, revocation.reason);
+                audit(node, io, "revoke", subject, detail)?;
             }
             Statement::Rotation(rotation) => {
-                audit(node, &Network, "rotate", rotation.old, format!("to {}", rotation.new))?
+                audit(node, io, "rotate", rotation.old, format!("to {}", rotation.new))?;
             }
             _ => {}
         }
     }
-    Ok(kept)
+    Ok(())
 }
 
 fn fits_a_message(statement: &Statement) -> bool {

@@ -95,8 +95,16 @@ impl Keyring {
         let name = &key.name;
         SecretKey::from_file(&self.read(name)?, key.passphrase()).map_err(|cause| match cause {
             KeyFileError::Malformed => self.folder.damaged(&file_name(name), cause).into(),
-            KeyFileError::NeedsPassphrase => Error::new(Kind::Passphrase, format!("the key {name} has a passphrase; type it at a terminal, or set STATIONER_PASSPHRASE")),
-            KeyFileError::WrongPassphrase => Error::refused(format!("the passphrase of the key {name} is wrong")),
+            KeyFileError::NeedsPassphrase => Error::new(
+                Kind::Passphrase,
+                format!(
+                    "the key {name} has a passphrase; \
+                     type it at a terminal, or set STATIONER_PASSPHRASE"
+                ),
+            ),
+            KeyFileError::WrongPassphrase => {
+                Error::refused(format!("the passphrase of the key {name} is wrong"))
+            }
         })
     }
 

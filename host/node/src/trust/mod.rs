@@ -16,7 +16,7 @@ pub(crate) use exchange::{
     catch_up, catch_up_if_possible, catch_up_unless_recent, catch_up_with, hear, respond,
     tell_peers,
 };
-pub(crate) use intake::take_from_user;
+pub(crate) use intake::take_from_file;
 pub use keys::{Key, KeySummaries, KeySummary, KeyUse, Keys, NewKey, Passphrase, Protect};
 pub(crate) use keys::{Keyring, key_in_good_standing};
 pub use policy::{Add, PolicyReport, Remove, Require, Show, SignerSummary};

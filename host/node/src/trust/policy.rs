@@ -81,7 +81,12 @@ impl Operation for Add {
             let signers = &mut choices.policy.signers;
             match signers.iter_mut().find(|signer| signer.name == *name) {
                 Some(signer) if signer.key == *key => *signer = self.0.clone(),
-                Some(signer) => return Err(Error::invalid(format!("the name {name} is already that of {}; `stationer trust remove {name}` frees it", signer.key))),
+                Some(Signer { key, .. }) => {
+                    return Err(Error::invalid(format!(
+                        "the name {name} is already that of {key}; \
+                         `stationer trust remove {name}` frees it"
+                    )));
+                }
                 None => signers.push(self.0.clone()),
             }
             Ok(())

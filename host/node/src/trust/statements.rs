@@ -7,10 +7,8 @@ use stationer_trust::{
     Endorsement, Envelope, PublicKey, Release, Revocation, Rotation, Signed, Statement, Target,
 };
 
-use super::{
-    KeyUse, NewKey, Told, audit, catch_up_if_possible, key_in_good_standing, take_from_user,
-    tell_peers,
-};
+use super::intake::{take_from_file, take_from_user};
+use super::{KeyUse, NewKey, Told, audit, catch_up_if_possible, key_in_good_standing, tell_peers};
 use crate::components::{self, MAX_BUNDLE_BYTES, Published, State, newest, obtain};
 use crate::operation::read_whole;
 use crate::{Error, Io, Node, Operation, Progress, Result};
@@ -272,7 +270,7 @@ impl Operation for ImportStatements {
         let envelopes =
             serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}')).into_iter();
         let statements = envelopes.enumerate().map(verify).collect::<Result<Vec<_>>>()?;
-        let new = take_from_user(node, statements.clone())?;
+        let new = take_from_file(node, io, statements.clone())?;
         tell_peers(node, &statements)?;
         audit(
             node,

@@ -14,7 +14,13 @@ use crate::syntax::Syntax;
 use crate::warnings::Warnings;
 
 /// Stands for a blank in the leader, control fields and indicators.
-const BLANK: char = '\\';
+const BLANK: [char; 2] = ['\\', NO_BREAK_SPACE];
+
+/// One or two of these follow a tag.
+const GAP: [char; 3] = [' ', '\t', NO_BREAK_SPACE];
+
+/// Stands for a space in text that was copied from a web page or an email.
+const NO_BREAK_SPACE: char = '\u{a0}';
 
 pub fn recognise(head: &str) -> Option<Guess> {
     let lines = || head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(20);
@@ -29,7 +35,7 @@ pub fn recognise(head: &str) -> Option<Guess> {
 /// Divides a line that starts a field into its tag and content.
 fn divide(line: &str) -> Option<(&str, &str)> {
     let (tag, rest) = line.strip_prefix('=')?.split_at_checked(3)?;
-    let content = rest.strip_prefix("  ").or_else(|| rest.strip_prefix(' '));
+    let content = rest.strip_prefix(GAP).map(|rest| rest.strip_prefix(GAP).unwrap_or(rest));
     let is_tag = Tag::parse(tag.as_bytes()).is_some() && !tag.starts_with([' ', '=']);
     Some((tag, content.or(rest.is_empty().then_some(""))?)).filter(|_| is_tag)
 }
@@ -52,8 +58,11 @@ pub fn read(original: &str, warnings: &mut Warnings) -> Result<MarcRecord<'stati
         }
     }
     let leader = lines.iter().position(|(tag, _)| is_leader(tag)).map(|at| lines.remove(at).1);
-    let leader = leader
-        .map(|text| mnemonics::expand(&text.replace(BLANK, " "), References::Literal, warnings));
+    let leader = leader.map(|text| {
+        let text = mnemonics::expand(&text.replace(BLANK, " "), References::Literal, warnings);
+        let length = text.trim_end().chars().count().max(Leader::LENGTH);
+        text.chars().take(length).collect::<String>()
+    });
     let is_unicode = leader.as_ref().is_some_and(|it| it.chars().nth(Leader::CODING) == Some('a'));
     let references = if is_unicode { References::Literal } else { References::Expanded };
 

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Record};
+use stationer_model::{Name, Record, RecordId};
 use stationer_store::{Collection, Settings, Transaction};
 
+use super::deferred::Deferred;
 use super::matching::{Match, Matcher};
 use super::{Log, Place, Problems, Reading, Source};
 use crate::{Io, Node, Operation, Progress, Result};
@@ -64,17 +65,22 @@ impl Operation for Import {
             let mut log = Log::default();
             let mut importer = Importer::new(&self, &collection, collection.begin(&node.key)?);
             let commit = |importer: &mut Importer<'_>| {
-                importer.commit()?;
+                let stored = importer.commit()?;
                 committed();
-                io.progress(Progress::Stored(importer.report.stored()));
+                io.progress(Progress::Stored(stored));
                 Ok(())
             };
             Source::read_all(node, io, &self.reading, &mut log, |records, log| {
                 records
                     .into_iter()
                     .try_for_each(|(record, place)| importer.take(record, place, log))?;
+                if importer.deferred.is_full() {
+                    importer.put_deferred(log)?;
+                    return commit(&mut importer);
+                }
                 if importer.is_due() { commit(&mut importer) } else { Ok(()) }
             })?;
+            importer.put_deferred(&mut log)?;
             if importer.report.stored() > 0 || log.skipped() == 0 {
                 commit(&mut importer)?;
             }
@@ -101,6 +107,8 @@ fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {
 struct Importer<'a> {
     transaction: Transaction<'a>,
     matcher: Matcher<'a>,
+    last_wins: bool,
+    deferred: Deferred,
     committed_at: Instant,
     report: Imported,
 }
@@ -111,7 +119,14 @@ impl<'a> Importer<'a> {
             transaction.set_public(true);
         }
         let matcher = Matcher::new(collection, import.last_wins);
-        Self { transaction, matcher, committed_at: Instant::now(), report: Imported::default() }
+        Self {
+            transaction,
+            matcher,
+            last_wins: import.last_wins,
+            deferred: Deferred::default(),
+            committed_at: Instant::now(),
+            report: Imported::default(),
+        }
     }
 
     fn take(&mut self, record: Record, place: Place, log: &mut Log) -> Result<()> {
@@ -124,32 +139,58 @@ impl<'a> Importer<'a> {
         if is_repeat && !replaces_own {
             log.warn(place.clone().with_detail(&record.source_id), REPEATED_ID);
         }
-        let (outcome, count) = match stored {
-            Some(stored) if stored.has_same_source(&record) && !replaces_own => {
-                (Ok(()), &mut self.report.unchanged)
+        if self.deferred.discard(id) {
+            self.report.unchanged += 1;
+        }
+        match stored {
+            Some(stored) if stored.has_same_source(&record) => self.report.unchanged += 1,
+            Some(stored) if self.last_wins => {
+                self.deferred.push(
+                    id,
+                    record.keeping_edits_of(&stored),
+                    place,
+                    self.report.stored(),
+                );
             }
-            Some(stored) => (
-                self.transaction.put(id, &record.keeping_edits_of(&stored)),
-                &mut self.report.updated,
-            ),
-            None if replaces_own => (self.transaction.put(id, &record), &mut self.report.updated),
-            None => (self.transaction.put(id, &record), &mut self.report.added),
-        };
-        match outcome {
-            Err(error @ stationer_store::Error::RecordTooLarge { .. }) => log.skip(place, error),
-            other => other.map(|()| *count += 1)?,
+            Some(stored) => {
+                self.report.updated +=
+                    self.put(id, &record.keeping_edits_of(&stored), place, log)?
+            }
+            None if replaces_own => self.report.updated += self.put(id, &record, place, log)?,
+            None => self.report.added += self.put(id, &record, place, log)?,
         }
         Ok(())
     }
 
-    fn is_due(&self) -> bool {
-        self.transaction.pending() >= COMMIT_RECORDS
-            || self.committed_at.elapsed() >= COMMIT_INTERVAL
+    /// Returns how many records were put: none if this one is too large.
+    fn put(&mut self, id: RecordId, record: &Record, place: Place, log: &mut Log) -> Result<u64> {
+        match self.transaction.put(id, record) {
+            Err(error @ stationer_store::Error::RecordTooLarge { .. }) => {
+                log.skip(place, error);
+                Ok(0)
+            }
+            other => Ok(other.map(|()| 1)?),
+        }
     }
 
-    fn commit(&mut self) -> Result<()> {
+    /// A commit must follow, since [`take`](Self::take) compares with what is committed.
+    fn put_deferred(&mut self, log: &mut Log) -> Result<()> {
+        for (id, record, place) in self.deferred.take() {
+            self.report.updated += self.put(id, &record, place, log)?;
+        }
+        Ok(())
+    }
+
+    /// Never before the first record, so that an import that fails outright changes no setting.
+    fn is_due(&self) -> bool {
+        self.transaction.pending() >= COMMIT_RECORDS
+            || self.report.stored() > 0 && self.committed_at.elapsed() >= COMMIT_INTERVAL
+    }
+
+    /// Returns how many of the inputs' first records are now safe.
+    fn commit(&mut self) -> Result<u64> {
         self.transaction.commit("import")?;
         self.committed_at = Instant::now();
-        Ok(())
+        Ok(self.deferred.records_before().unwrap_or(self.report.stored()))
     }
 }

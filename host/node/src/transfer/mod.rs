@@ -1,6 +1,7 @@
 //! Records into and out of files: import, export and convert.
 
 mod convert;
+mod deferred;
 mod derive;
 mod export;
 mod import;

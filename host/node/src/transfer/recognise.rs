@@ -13,6 +13,15 @@ use crate::{Error, Input, Io, Node, Result};
 
 const CERTAIN: u8 = 100;
 
+/// How the archives start that catalogues are often sent in. Only gzip is unpacked here.
+const PACKINGS: [(&[u8], &str); 5] = [
+    (b"PK\x03\x04", "zip"),
+    (b"BZh", "bzip2"),
+    (b"\xfd7zXZ\0", "xz"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"7z\xbc\xaf\x27\x1c", "7-Zip"),
+];
+
 /// Asks the handlers in turn, and takes the most confident. The file's extension only decides who
 /// is asked first, which settles ties and spares compiling the others.
 pub(super) fn recognise(
@@ -60,14 +69,18 @@ pub(super) fn recognise(
     }
 
     components::discover(node, io, head, &input.file_name).map_err(|hint| {
-        let formats = listed(
-            handlers
-                .iter()
-                .flat_map(|entry| entry.formats(Direction::Read))
-                .map(|format| &format.name),
-        );
+        let packing = PACKINGS.iter().find(|(magic, _)| head.starts_with(magic));
+        let hint = packing
+            .map_or(hint, |(_, name)| format!("it is packed with {name}, so unpack it first"));
         Error::invalid(format!(
-            "no installed handler knows this file's format (this node reads {formats}); {hint}"
+            "no installed handler knows this file's format ({}); {hint}",
+            readable_formats(node)
         ))
     })
+}
+
+pub(super) fn readable_formats(node: &Node) -> String {
+    let handlers = node.registry.active();
+    let formats = handlers.iter().flat_map(|entry| entry.formats(Direction::Read));
+    format!("this node reads {}", listed(formats.map(|format| &format.name)))
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Name, Options, Record};
 use stationer_sandbox::{Component, Piece, Pieces, Splitter};
 
-use super::recognise::recognise;
+use super::recognise::{readable_formats, recognise};
 use super::stream::Stream;
 use super::{Deriver, Log, Outcome, Place};
 use crate::components::Direction;
@@ -106,6 +106,9 @@ impl<'a> Source<'a> {
         log: &mut Log,
     ) -> Result<Self> {
         let Stream { head, rest, compressed } = Stream::open(InputReader(io))?;
+        if head.is_empty() {
+            return Err(Error::invalid(format!("the file is empty ({})", readable_formats(node))));
+        }
         let file_name =
             if compressed { input.file_name.trim_end_matches(".gz") } else { &input.file_name };
         let input = Input { file_name: file_name.into(), ..input.clone() };

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
 
-use crate::{Error, Result};
+use crate::Result;
 
 /// How much of a file's start a handler sees to recognise it.
 pub(crate) const HEAD_BYTES: usize = 64 << 10;
@@ -29,7 +29,6 @@ impl<'a> Stream<'a> {
         match failure {
             Some(error) if head.is_empty() => Err(error.into()),
             Some(error) => Ok(Self { head, rest: Box::new(Failing(Some(error))), compressed }),
-            None if head.is_empty() => Err(Error::invalid("the file is empty")),
             None => Ok(Self { head, rest, compressed }),
         }
     }

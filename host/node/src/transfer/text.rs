@@ -43,6 +43,9 @@ fn write_one(
     log: &mut Log,
 ) -> Result<()> {
     let Stream { head, rest, .. } = Stream::open(InputReader(io))?;
+    if head.is_empty() {
+        return Err(Error::invalid("the file is empty"));
+    }
     for entry in node.registry.active() {
         let description = &entry.component;
         if !description.worlds.contains(&World::Processor)

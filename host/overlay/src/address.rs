@@ -1,4 +1,4 @@
-//! Which addresses a peer may send this node to.
+//! Which addresses a peer may send this node to, and which this node listens on.
 
 use std::net::IpAddr;
 
@@ -43,6 +43,18 @@ pub(crate) fn distinct(all: impl Iterator<Item = Multiaddr>) -> impl Iterator<It
 
 pub(crate) fn without_peer(address: &Multiaddr) -> Multiaddr {
     address.iter().filter(|part| !matches!(part, Part::P2p(_))).collect()
+}
+
+/// `address`, with a port 0 replaced by the port of the same transport and IP version in `earlier`.
+pub fn with_earlier_port(address: &Multiaddr, earlier: &[Multiaddr]) -> Multiaddr {
+    let is_ipv4 = |address| ip(address).map(|ip| ip.is_ipv4());
+    let parts = || earlier.iter().filter(|other| is_ipv4(other) == is_ipv4(address)).flatten();
+    let replace = |part| match part {
+        Part::Tcp(0) => parts().find(|other| matches!(other, Part::Tcp(_))).unwrap_or(part),
+        Part::Udp(0) => parts().find(|other| matches!(other, Part::Udp(_))).unwrap_or(part),
+        _ => part,
+    };
+    address.iter().map(replace).collect()
 }
 
 /// The IP address that `address` starts with, also when it is spelt as a DNS name.

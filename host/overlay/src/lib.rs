@@ -21,6 +21,7 @@ mod wire;
 
 pub use libp2p::{Multiaddr, PeerId};
 
+pub use address::with_earlier_port;
 pub use config::{Config, Timing};
 pub use error::{Error, RequestError};
 pub use handler::{Handler, Verdict};

@@ -61,6 +61,16 @@ impl Follower {
         self.follow(&writing, std::iter::empty())
     }
 
+    /// Rebuilds the index if a file fails its checksum, and says whether one did. Reads them all.
+    pub(crate) fn repair(&self) -> Result<bool> {
+        let Some(damage) = self.index.verify().err().filter(stationer_index::Error::is_damage)
+        else {
+            return Ok(false);
+        };
+        tracing::warn!("rebuilding the index of {}: {damage}", self.collection.name());
+        self.rebuild().map(|()| true)
+    }
+
     /// Runs `work`, which calls its argument after each commit, while another thread indexes the
     /// commits. Returns once the index has them all.
     pub(crate) fn alongside<T>(&self, work: impl FnOnce(&dyn Fn()) -> Result<T>) -> Result<T> {

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
+use futures::StreamExt;
 use futures::future::join_all;
+use futures::stream::FuturesUnordered;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use stationer_overlay::{MAX_RESPONSE_BYTES, Overlay, PeerId, Protocol};
@@ -53,6 +55,25 @@ impl Network {
             replies.into_iter().map(|reply| reply.map_err(|error| error.to_string())).collect()
         });
         Asked { runtime: self.runtime.clone(), peers, replies }
+    }
+
+    /// Sends every peer the same request, and gives the outcomes as they come. Dropping the
+    /// iterator withdraws the requests that are left.
+    pub(crate) fn ask_all<T: DeserializeOwned>(
+        &self,
+        protocol: Protocol,
+        request: &impl Serialize,
+        timeout: Duration,
+    ) -> impl Iterator<Item = (PeerId, Result<T, String>)> {
+        let request = encode(request);
+        let ask = |peer| {
+            let request = request.clone();
+            async move { (peer, self.overlay.request(peer, protocol, request, timeout).await) }
+        };
+        let mut replies: FuturesUnordered<_> = self.peers().into_iter().map(ask).collect();
+        std::iter::from_fn(move || self.runtime.block_on(replies.next())).map(|(peer, reply)| {
+            (peer, reply.map_err(|error| error.to_string()).and_then(|reply| decode(&reply)))
+        })
     }
 
     pub(crate) fn ask_one<T: DeserializeOwned>(

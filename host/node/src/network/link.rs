@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use stationer_overlay::{Config, Member, Multiaddr, Overlay, PeerId, Timing};
+use stationer_overlay::{Config, Member, Multiaddr, Overlay, PeerId, Timing, with_earlier_port};
 use stationer_store::Folder;
 use tokio::runtime::Runtime;
 
@@ -13,6 +13,7 @@ use super::{Network, Serving};
 use crate::{Error, Node, Result, trust};
 
 const MEMBERS: &str = "peers.json";
+const ADDRESSES: &str = "addresses.json";
 
 /// Gossip can miss a node. This bounds how long that goes unnoticed.
 const CATCH_UP_INTERVAL: Duration = Duration::from_secs(60);
@@ -46,14 +47,24 @@ impl Link {
     /// The network, if the node has peers. One that is not serving visits those that it remembers,
     /// so that a command gives the same answer either way.
     pub(crate) fn reach(&self, node: &Node) -> Result<Option<Network>> {
+        self.reach_within(node, Timing::default().join_timeout)
+    }
+
+    /// As [`reach`](Self::reach), but a silent peer holds it up for no longer than `patience`.
+    pub(crate) fn reach_within(&self, node: &Node, patience: Duration) -> Result<Option<Network>> {
         let _joining = self.joining.lock();
         if self.present().is_none() && !self.remembered()?.is_empty() {
-            self.start(node, Vec::new(), Vec::new())?;
+            let Network { overlay, runtime } = self.start(node, Vec::new(), Vec::new())?;
+            let _ =
+                runtime.block_on(async { tokio::time::timeout(patience, overlay.joined()).await });
         }
         Ok(self.present())
     }
 
     /// Enters the network, and returns the join addresses that failed.
+    ///
+    /// Port 0 stands for the port of the last run while that is free, since it is where the peers
+    /// will look for this node.
     pub(super) fn join(
         &self,
         node: &Node,
@@ -62,15 +73,18 @@ impl Link {
     ) -> Result<(Network, Vec<(Multiaddr, String)>)> {
         let _joining = self.joining.lock();
         self.leave();
-        self.start(node, listen, join)
+        let earlier: Vec<Multiaddr> =
+            self.folder.read_json(ADDRESSES).ok().flatten().unwrap_or_default();
+        let as_before = listen.iter().map(|address| with_earlier_port(address, &earlier)).collect();
+        let network = self
+            .start(node, as_before, join.clone())
+            .or_else(|_| self.start(node, listen, join))?;
+        self.folder.write_json(ADDRESSES, &network.overlay.addresses())?;
+        let failures = network.runtime.block_on(network.overlay.joined());
+        Ok((network, failures))
     }
 
-    fn start(
-        &self,
-        node: &Node,
-        listen: Vec<Multiaddr>,
-        join: Vec<Multiaddr>,
-    ) -> Result<(Network, Vec<(Multiaddr, String)>)> {
+    fn start(&self, node: &Node, listen: Vec<Multiaddr>, join: Vec<Multiaddr>) -> Result<Network> {
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .thread_name("overlay")
             .enable_all()
@@ -87,8 +101,7 @@ impl Link {
             .map_err(Error::failed)?;
         let network = Network { overlay, runtime: runtime.handle().clone() };
         *self.joined.lock() = Some((runtime, network.clone()));
-        let failures = network.runtime.block_on(network.overlay.joined());
-        Ok((network, failures))
+        Ok(network)
     }
 
     /// The task ends with the runtime.
@@ -141,7 +154,14 @@ impl Link {
     }
 
     fn remembered(&self) -> Result<Vec<Member>> {
-        let members: Vec<Member> = self.folder.read_json(MEMBERS)?.unwrap_or_default();
+        let members: Option<Vec<Member>> =
+            self.folder.read_json(MEMBERS).map_err(|error| match error {
+                stationer_store::Error::Damaged { .. } => {
+                    Error::failed(format!("{error}, or delete it and join again"))
+                }
+                _ => error.into(),
+            })?;
+        let members = members.unwrap_or_default();
         Ok(members.into_iter().map(|member| Member { connected: false, ..member }).collect())
     }
 }

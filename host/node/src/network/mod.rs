@@ -23,8 +23,8 @@ pub struct Serving {
     pub addresses: Vec<Multiaddr>,
 }
 
-/// Makes the node ready to serve: brings its indexes up to date, listens, joins its peers, and
-/// learns what was revoked while it was away.
+/// Makes the node ready to serve: checks its indexes and brings them up to date, listens, joins
+/// its peers, and learns what was revoked while it was away.
 pub fn serve(
     node: &Node,
     http: String,
@@ -33,7 +33,9 @@ pub fn serve(
     io: &dyn Io,
 ) -> Result<Serving> {
     for collection in node.library.collections.list() {
-        node.library.follower(&collection)?.catch_up()?;
+        let follower = node.library.follower(&collection)?;
+        follower.repair()?;
+        follower.catch_up()?;
     }
     let (network, failures) = node.link.join(node, listen, join)?;
     for (address, cause) in failures {

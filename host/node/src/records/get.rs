@@ -6,7 +6,7 @@ use stationer_model::{Name, Record, RecordId};
 use super::{RecordView, find, missing};
 use crate::search::fetch_anywhere;
 use crate::transfer::{Log, Place, Sink, Written};
-use crate::{Error, Io, Node, Operation, Result};
+use crate::{Error, Io, Kind, Node, Operation, Result};
 
 /// Gives a record.
 #[derive(Debug, Serialize, Deserialize)]
@@ -19,14 +19,20 @@ pub struct Get {
 
 impl Get {
     fn locate(&self, node: &Node) -> Result<(RecordId, Name, Record)> {
-        if let Some(held) = find(node, &self.id, self.collection.as_ref())? {
-            return Ok((held.id, held.collection.name(), held.record));
-        }
-        match self.id.parse() {
-            Ok(id) if self.collection.is_none() => {
-                fetch_anywhere(node, id).map(|(collection, record)| (id, collection, record))
+        let within = self.collection.as_ref();
+        let here = find(node, &self.id, within);
+        match (here, self.id.parse()) {
+            (Ok(Some(held)), _) => Ok((held.id, held.collection.name(), held.record)),
+            // A collection that is not found here may be a peer's.
+            (Ok(None) | Err(Error { kind: Kind::NotFound, .. }), Ok(id)) => {
+                let (collection, record) = fetch_anywhere(node, id)?;
+                if within.is_some_and(|name| *name != collection) {
+                    return Err(missing(&self.id, within));
+                }
+                Ok((id, collection, record))
             }
-            _ => Err(missing(&self.id, self.collection.as_ref())),
+            (Ok(None), Err(_)) => Err(missing(&self.id, within)),
+            (Err(error), _) => Err(error),
         }
     }
 }

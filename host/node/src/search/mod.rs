@@ -5,7 +5,7 @@ mod cache;
 mod coordinator;
 mod protocol;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use stationer_index::Query;
@@ -17,7 +17,7 @@ pub(crate) use cache::StatisticsCache;
 pub(crate) use protocol::{fetch_anywhere, respond};
 
 use self::coordinator::Coordinator;
-use crate::{Error, Io, Node, Operation, Result};
+use crate::{Error, Io, Kind, Node, Operation, Result};
 
 /// The language of a query that names none.
 pub const DEFAULT_LANGUAGE: &str = "lucene";
@@ -27,6 +27,9 @@ const DEFAULT_FACET_VALUES: u32 = 10;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_TIMEOUT: Duration = Duration::from_secs(60);
 const MAX_QUERY_BYTES: usize = 64 << 10;
+
+/// A node that is not serving may use this share of the timeout to connect to its peers.
+const JOINING_SHARE: f64 = 0.3;
 
 /// Who is searching.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,12 +77,33 @@ impl Operation for Search {
         let timeout = self.timeout.map_or(Ok(DEFAULT_TIMEOUT), timeout)?;
         let plan = self.plan(node)?;
         let query = Query::new(&plan, DEFAULT_LIMIT)?;
-        let network = if self.local { None } else { node.link.reach(node)? };
-        Coordinator::new(node, network, self.audience, timeout)?.search(query, plan.offset as usize)
+        let (started, patience) = (Instant::now(), timeout.mul_f64(JOINING_SHARE));
+        let network = if self.local { None } else { node.link.reach_within(node, patience)? };
+        let timeout = timeout - started.elapsed().min(patience);
+        if network.as_ref().is_none_or(|network| network.peers().is_empty()) {
+            self.check_collections(node)?;
+        }
+        repairing(node, || {
+            let coordinator = Coordinator::new(node, network.clone(), self.audience, timeout)?;
+            coordinator.search(query.clone(), plan.offset as usize)
+        })
     }
 }
 
 impl Search {
+    /// With no peer to have it, a collection that is not here is a typing error. To anyone but the
+    /// operator, a private one is not here.
+    fn check_collections(&self, node: &Node) -> Result<()> {
+        for name in &self.collections {
+            if self.audience == Audience::Operator {
+                node.library.named(name)?;
+            } else if !node.library.public().any(|collection| collection.name() == *name) {
+                return Err(Error::not_found(format!("there is no collection called {name}")));
+            }
+        }
+        Ok(())
+    }
+
     /// The query's own plan, with the parameters that were given laid over it.
     fn plan(&self, node: &Node) -> Result<Plan> {
         if self.query.len() > MAX_QUERY_BYTES {
@@ -123,6 +147,19 @@ impl Search {
             ..plan
         })
     }
+}
+
+/// Runs `search`, and once more if it failed on a damaged index, which is rebuilt in between.
+fn repairing<T>(node: &Node, search: impl Fn() -> Result<T>) -> Result<T> {
+    search().or_else(|error| {
+        let mut is_repaired = false;
+        if error.kind == Kind::Failed {
+            for collection in node.library.collections.list() {
+                is_repaired |= node.library.follower(&collection)?.repair()?;
+            }
+        }
+        if is_repaired { search() } else { Err(error) }
+    })
 }
 
 fn timeout(seconds: f64) -> Result<Duration> {

@@ -11,6 +11,8 @@ use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Name, Record, RecordId};
 use stationer_overlay::Protocol;
 
+use super::{JOINING_SHARE, repairing};
+use crate::error::listed;
 use crate::network::answer;
 use crate::{Error, Node, Result};
 
@@ -73,9 +75,11 @@ pub(super) struct Found {
 
 pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
     answer(request, |request| match request {
-        Request::Statistics { filter } => statistics(node, &filter).map(Reply::Statistics),
+        Request::Statistics { filter } => {
+            repairing(node, || statistics(node, &filter)).map(Reply::Statistics)
+        }
         Request::Rank { query, statistics, collections } => {
-            rank(node, &query, &statistics, &collections).map(Reply::Rank)
+            repairing(node, || rank(node, &query, &statistics, &collections)).map(Reply::Rank)
         }
         Request::Fetch { records, originals } => fetch(node, &records, originals).map(Reply::Fetch),
     })
@@ -135,31 +139,28 @@ fn fetch(node: &Node, wanted: &[Wanted], originals: bool) -> Result<Vec<Option<F
     Ok(replies)
 }
 
-/// Asks every peer for a record.
+/// Asks every peer for a record, and takes the first copy that comes.
 pub(crate) fn fetch_anywhere(node: &Node, id: RecordId) -> Result<(Name, Record)> {
-    let Some(network) = node.link.reach(node)? else {
+    let Some(network) = node.link.reach_within(node, FETCH_TIMEOUT.mul_f64(JOINING_SHARE))? else {
         return Err(Error::not_found(format!("there is no record {id} on this node")));
     };
     let request =
-        || Request::Fetch { records: vec![Wanted { collection: None, id }], originals: true };
-    let mut silent = 0;
-    for (_, reply) in network
-        .ask(
-            Protocol::Search,
-            network.peers().into_iter().map(|peer| (peer, request())),
-            FETCH_TIMEOUT,
-        )
-        .wait::<Vec<Option<Found>>>()
+        Request::Fetch { records: vec![Wanted { collection: None, id }], originals: true };
+    let mut silent = Vec::new();
+    for (peer, reply) in
+        network.ask_all::<Vec<Option<Found>>>(Protocol::Search, &request, FETCH_TIMEOUT)
     {
-        silent += usize::from(reply.is_err());
+        silent.extend(reply.is_err().then_some(peer));
         if let Some(Found { collection, record }) = reply.into_iter().flatten().flatten().next() {
             return Ok((collection, record));
         }
     }
-    Err(Error::not_found(match silent {
-        0 => format!("there is no record {id} on this node or its peers"),
-        _ => format!(
-            "there is no record {id} on this node or the peers that answered; {silent} did not"
-        ),
+    Err(Error::not_found(if silent.is_empty() {
+        format!("there is no record {id} on this node or its peers")
+    } else {
+        format!(
+            "there is no record {id} on this node or the peers that answered; {} did not",
+            listed(silent)
+        )
     }))
 }

@@ -48,9 +48,16 @@ impl Context {
                     .join("stationer"),
             )
         };
-        self.data.clone().or_else(default).ok_or_else(|| {
+        let data = self.data.clone().or_else(default).ok_or_else(|| {
             Error::invalid("there is no home folder; name a data directory with --data")
-        })
+        })?;
+        if data.is_file() {
+            return Err(Error::invalid(format!(
+                "{} is a file, and --data needs a folder",
+                data.display()
+            )));
+        }
+        Ok(data)
     }
 
     pub fn session(&mut self) -> Result<&mut Session> {

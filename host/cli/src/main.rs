@@ -1,10 +1,10 @@
 //! The `stationer` program: arguments in, an operation run, a report out.
 
+mod allocator;
 mod commands;
 mod console;
 mod context;
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -14,10 +14,6 @@ use tracing_subscriber::EnvFilter;
 
 use crate::commands::Command;
 use crate::context::Context;
-
-/// Import allocates and frees on several threads at once, which this does best.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// A peer-to-peer digital library.
 #[derive(Parser)]
@@ -54,6 +50,7 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
+    allocator::fit_address_space();
     let arguments = Arguments::parse();
     start_logging(arguments.verbose);
     let mut context = Context::new(arguments.data, arguments.json);
@@ -73,7 +70,7 @@ fn start_logging(verbosity: u8) {
     let own = || format!("error,stationer={level},component={level}");
     tracing_subscriber::fmt()
         .with_env_filter(EnvFilter::new(std::env::var("STATIONER_LOG").unwrap_or_else(|_| own())))
-        .with_ansi(std::io::stderr().is_terminal())
+        .with_ansi(::console::colors_enabled_stderr())
         .with_target(false)
         .with_writer(std::io::stderr)
         .log_internal_errors(false)

@@ -55,6 +55,7 @@ pub async fn serve(
         .route("/", get(async || "This is a Stationer node. Search it and its peers at /api/v1/search?q=WORDS\n"))
         .route("/api/v1/search", get(async |State(api): State<Api>, query| api.run(search::parse(query)?).await))
         .fallback(async || Problem::new(StatusCode::NOT_FOUND, "there is no such route; try /api/v1/search?q=WORDS"))
+        .method_not_allowed_fallback(async || Problem::new(StatusCode::METHOD_NOT_ALLOWED, "this route answers GET only"))
         .layer(middleware::map_response(forbid_sniffing))
         .with_state(Api { node, permits: Arc::new(Semaphore::new(MAX_IN_FLIGHT)) });
     let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));

@@ -7,7 +7,7 @@ use stationer_node::search::{Answer, Audience, Highlight, Hit, Search};
 use stationer_node::{Error, Result};
 
 use crate::Exit;
-use crate::console::{Page, count, listed, printable, warning};
+use crate::console::{Page, count, listed, note, printable, warning};
 use crate::context::Context;
 
 const TITLE: &str = "dc:title";
@@ -54,7 +54,13 @@ pub struct Arguments {
 
 /// A query may start with one `-`, which negates. With two it is a mistyped flag.
 fn not_a_flag(text: &str) -> Result<String, &'static str> {
-    if text.starts_with("--") { Err("there is no such flag") } else { Ok(text.into()) }
+    match text.strip_prefix("-n") {
+        Some(number) if number.parse::<u32>().is_ok() => {
+            Err("put a space between -n and the number")
+        }
+        _ if text.starts_with("--") => Err("there is no such flag"),
+        _ => Ok(text.into()),
+    }
 }
 
 impl Arguments {
@@ -81,6 +87,9 @@ impl Arguments {
                 "the answer is incomplete: the peer {} did not reply ({})",
                 missing.peer, missing.reason
             ));
+        }
+        if !answer.complete {
+            note("If a peer has left for good, `stationer peers forget PEER` stops asking it.");
         }
         Ok(if answer.complete { Exit::Done } else { Exit::Skipped })
     }

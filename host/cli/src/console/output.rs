@@ -35,6 +35,8 @@ impl Output {
         let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         let permissions =
             existing.map_or_else(|| Permissions::from_mode(0o666), |found| found.permissions());
+        // Checked first, since the error of making a file there would name the temporary one.
+        path.with_file_name("").metadata()?;
         let file = tempfile::Builder::new()
             .prefix(".stationer-")
             .permissions(permissions)
@@ -60,12 +62,18 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::Standard => io::stdout().write(bytes),
-            Self::Replacing(file, _) => file.write(bytes),
+            Self::Replacing(file, _) => file.as_file().write(bytes),
             Self::Stream(file) => file.write(bytes),
         }
+        .map_err(unwritable)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.is_standard() { io::stdout().flush() } else { Ok(()) }
+        if self.is_standard() { io::stdout().flush().map_err(unwritable) } else { Ok(()) }
     }
+}
+
+/// Tells a full disk under the output from one under the data directory.
+fn unwritable(error: io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("cannot write the output: {error}"))
 }

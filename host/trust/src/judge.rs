@@ -62,8 +62,7 @@ impl Judge<'_> {
     /// one if trusted.
     pub fn admit(&self, release: &Release, purpose: Purpose) -> Result<Approval, Refusal> {
         let component = &release.component;
-        self.check_not_revoked(component, Some(release.publisher))?;
-        self.check_key(release.publisher, component)?;
+        self.check_standing(release)?;
 
         let (mut signers, mut obstacle) = (Vec::new(), None);
         for signer in &self.policy.signers {
@@ -80,6 +79,12 @@ impl Judge<'_> {
             None if found == 0 => Err(Refusal::Untrusted(release.publisher)),
             None => Err(Refusal::TooFew { found, needed }),
         }
+    }
+
+    /// Checks that neither the component nor its publisher's key is revoked.
+    pub fn check_standing(&self, release: &Release) -> Result<(), Refusal> {
+        self.check_not_revoked(&release.component, Some(release.publisher))?;
+        self.check_key(release.publisher, &release.component)
     }
 
     /// A component is revoked by its publisher, or by any signer that is trusted for it. A

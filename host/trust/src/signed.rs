@@ -78,6 +78,7 @@ impl Envelope {
 pub struct Signed<T> {
     body: T,
     digest: Digest,
+    size: usize,
     envelope: Envelope,
 }
 
@@ -96,7 +97,7 @@ impl<T: Body> Signed<T> {
         let mut envelope = Envelope { kind: T::KIND.into(), body: value, signatures: Vec::new() };
         let message = envelope.message();
         envelope.signatures = keys.iter().map(|key| HEXLOWER.encode(&key.sign(&message))).collect();
-        Self { body, digest: Digest::of(&message), envelope }
+        Self { body, digest: Digest::of(&message), size: message.len(), envelope }
     }
 
     /// Checks the kind and every signature.
@@ -120,7 +121,7 @@ impl<T: Body> Signed<T> {
                 return Err(EnvelopeError::Signature(key));
             }
         }
-        Ok(Self { body, digest: Digest::of(&message), envelope })
+        Ok(Self { body, digest: Digest::of(&message), size: message.len(), envelope })
     }
 }
 
@@ -128,6 +129,11 @@ impl<T> Signed<T> {
     /// Its name: the digest of what is signed.
     pub fn digest(&self) -> Digest {
         self.digest
+    }
+
+    /// How many bytes are signed.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     /// The form to store and send.

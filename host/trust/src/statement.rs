@@ -137,6 +137,11 @@ macro_rules! statements {
                 match self { $(Self::$variant(signed) => signed.digest(),)+ }
             }
 
+            /// How many bytes are signed.
+            pub fn size(&self) -> usize {
+                match self { $(Self::$variant(signed) => signed.size(),)+ }
+            }
+
             /// The form to store and send.
             pub fn envelope(&self) -> &Envelope {
                 match self { $(Self::$variant(signed) => signed.envelope(),)+ }

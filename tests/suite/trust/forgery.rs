@@ -41,6 +41,7 @@ fn an_installed_copy_that_was_altered_does_not_run_and_can_be_fetched_again() {
     offer(&publisher, &operator);
     operator.install("unruly");
     operator.alter_copy(&unruly());
+    assert_eq!(operator.plugin("unruly")["status"], "damaged");
     operator.import_lines(&["alpha"]).exits(1).says("altered").says("plugin install");
     operator.assert_healthy();
 

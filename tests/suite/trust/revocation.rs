@@ -81,6 +81,8 @@ fn a_revoked_key_stops_all_that_it_signed() {
     assert_eq!(operator.json(&["trust", "list"])["signers"][0]["revoked"], REASON);
     let publish = ["plugin", "publish", &version("1.2.0").save(&publisher), "--key", "press"];
     publisher.refuses(&publish, "the key press is revoked");
+    operator.new_key("library");
+    operator.refuses(&["plugin", "endorse", "unruly", "--key", "library"], REASON);
     operator.assert_healthy();
 }
 

@@ -80,6 +80,18 @@ fn an_upgrade_that_asks_for_more_waits_for_consent() {
 }
 
 #[test]
+fn upgrade_says_why_it_passes_over_a_newer_version() {
+    let node = Node::new();
+    node.adopt(&unruly());
+    node.trust(&node.new_key("library"), "library");
+    node.json(&["plugin", "endorse", "unruly", "--key", "library"]);
+    node.json(&["trust", "require", "2"]);
+    node.publish(&version("1.1.0"), "unruly");
+    node.run(&["plugin", "upgrade"]).exits(0).says("unruly 1.1.0 is passed over: it needs 2");
+    assert_eq!(node.install("unruly")["version"], "1.0.0");
+}
+
+#[test]
 fn a_swap_does_not_drop_an_import_in_flight() {
     let node = running_unruly();
     let mut import = PipedImport::start(&node);

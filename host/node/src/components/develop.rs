@@ -7,7 +7,7 @@ use stationer_model::manifest::Grant;
 use stationer_trust::Verified;
 
 use super::bundle::Bundle;
-use super::install::check_offers;
+use super::place::check_offers;
 use super::{Summary, summary};
 use crate::error::listed;
 use crate::{Error, Io, Node, Operation, Result, trust};

@@ -9,12 +9,12 @@ use stationer_model::manifest::Grant;
 use stationer_model::{Description, Digest, Name};
 use stationer_trust::{Approval, PublicKey, Purpose, Release, Signed, Verified};
 
+use super::place::check_place;
 use super::resolve::age;
 use super::state::{Choice, Installation, MAX_EARLIER, State};
 use super::{Summary, Target, obtain, summary};
 use crate::error::listed;
-use crate::transfer::JSON;
-use crate::{Error, Io, Node, Operation, Result, trust};
+use crate::{Error, Io, Node, Operation, Progress, Result, trust};
 
 /// Finds the release that an install would take, and checks it. Nothing is run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,7 +60,8 @@ impl Operation for Propose {
         let (release, approval) = target.admitted(&state)?;
         check_place(&state, release, &approval, self.allow_downgrade)?;
         let installed = state.installation(&release.component.manifest.name);
-        Ok(Proposal {
+        let notice = passed_over(&state, &target, release);
+        let proposal = Proposal {
             component: release.component.clone(),
             release: release.digest(),
             publisher: release.publisher,
@@ -68,8 +69,23 @@ impl Operation for Propose {
             replaces: installed.map(|(_, old)| old.component.manifest.version.clone()),
             is_installed: installed.is_some_and(|(_, old)| old.digest() == release.digest()),
             new_grants: &release.component.grants - &already_granted(&state, release),
-        })
+        };
+        drop(state);
+        notice.into_iter().for_each(|notice| io.progress(Progress::Notice(notice)));
+        Ok(proposal)
     }
+}
+
+/// Why the publisher's newest release is not the one chosen, if it is not.
+fn passed_over(state: &State, target: &Target, chosen: &Release) -> Option<String> {
+    let is_rival = |release: &&Signed<Release>| {
+        target.matches(&release.component)
+            && age(release) > age(chosen)
+            && state.is_same_signer(release.publisher, chosen.publisher)
+    };
+    let newest = state.ledger.releases().filter(is_rival).max_by(|a, b| age(a).cmp(&age(b)))?;
+    let refusal = state.judge().admit(newest, Purpose::Install(Timestamp::now())).err()?;
+    Some(format!("the newer {} is passed over: {refusal}", newest.component))
 }
 
 /// Fetches, verifies and compiles a proposed release, and puts it to use at once. Calls that are
@@ -170,93 +186,4 @@ fn already_granted(state: &State, release: &Release) -> BTreeSet<Grant> {
         .installation(&release.component.manifest.name)
         .map(|(installation, _)| installation.current.granted.clone())
         .unwrap_or_default()
-}
-
-/// Whether a trusted release may take its name, and the names of what it offers.
-fn check_place(
-    state: &State,
-    release: &Signed<Release>,
-    approval: &Approval,
-    allow_downgrade: bool,
-) -> Result<()> {
-    let (component, name) = (&release.component, &release.component.manifest.name);
-    let refuse = |cause: String| Err(Error::refused(format!("{component} is refused: {cause}")));
-
-    let is_built_in =
-        state.built_in.iter().any(|built_in| built_in.description().manifest.name == *name);
-    if is_built_in
-        && !approval.signers.iter().any(|signer| signer.scope.names.contains(name.as_str()))
-    {
-        return refuse(format!(
-            "the name {name} belongs to a built-in component; only a signer trusted with `--names {name}` can replace it"
-        ));
-    }
-    if let Some((installation, old)) =
-        state.installation(name).filter(|(_, old)| old.digest() != release.digest())
-    {
-        if !state.is_same_signer(old.publisher, release.publisher) {
-            let owner = state.judge().name_of(old.publisher);
-            return refuse(format!(
-                "here the name {name} belongs to the publisher {owner}; `stationer plugin remove {name}` frees it"
-            ));
-        } else if installation.pinned {
-            return refuse(format!(
-                "{} is pinned; `stationer plugin unpin {name}` lets it change",
-                old.component
-            ));
-        } else if age(release) < age(old) && !allow_downgrade {
-            return refuse(format!(
-                "that would be a rollback from the newer {}; use `stationer plugin rollback {name}`, or pass --allow-downgrade",
-                old.component
-            ));
-        }
-    }
-    check_offers(state, component).or_else(refuse)
-}
-
-/// No two components may offer one format or language, so none can take over another's.
-pub(super) fn check_offers(state: &State, component: &Description) -> Result<(), String> {
-    let offers = |component: &Description| -> BTreeSet<String> {
-        let formats =
-            component.manifest.formats.iter().map(|format| format!("the format {}", format.name));
-        formats
-            .chain(
-                component
-                    .manifest
-                    .languages
-                    .iter()
-                    .map(|language| format!("the language {}", language.name)),
-            )
-            .collect()
-    };
-    if let Some(format) = component
-        .manifest
-        .formats
-        .iter()
-        .find(|format| [JSON, "text"].contains(&format.name.as_str()))
-    {
-        return Err(format!(
-            "it offers the format {}, a name that the node keeps for itself",
-            format.name
-        ));
-    }
-    let installed =
-        state.choices.installed.iter().filter_map(|installation| {
-            Some(&state.release(installation.current.release)?.component)
-        });
-    for other in state
-        .built_in
-        .iter()
-        .map(Verified::description)
-        .chain(installed)
-        .filter(|other| other.manifest.name != component.manifest.name)
-    {
-        if let Some(offer) = offers(other).intersection(&offers(component)).next() {
-            return Err(format!(
-                "it offers {offer}, which belongs to the component {}",
-                other.manifest.name
-            ));
-        }
-    }
-    Ok(())
 }

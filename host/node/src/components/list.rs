@@ -27,9 +27,15 @@ impl Operation for List {
     type Output = Summaries;
 
     fn run(self, node: &Node, _: &dyn Io) -> Result<Summaries> {
+        let mut plugins = Vec::new();
+        for entry in node.registry.entries() {
+            let mut summary = Summary::of_entry(&node.registry.state(), &entry);
+            if let Some(damage) = node.registry.damage(&entry) {
+                (summary.status, summary.reason) = (Status::Damaged, Some(damage.message));
+            }
+            plugins.push(summary);
+        }
         let state = node.registry.state();
-        let mut plugins: Vec<_> =
-            node.registry.entries().iter().map(|entry| Summary::of_entry(&state, entry)).collect();
         for release in latest(&state).filter(|release| state.own_keys.contains(&release.publisher))
         {
             if plugins.iter().all(|listed| listed.component.digest != release.component.digest) {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::Name;
 use stationer_trust::Purpose;
 
-use super::install::check_offers;
+use super::place::check_offers;
 use super::state::{Choices, Installation};
 use super::{Summary, summary};
 use crate::{Error, Io, Node, Operation, Result, trust};

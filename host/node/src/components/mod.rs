@@ -10,6 +10,7 @@ mod inspect;
 mod install;
 mod list;
 mod manage;
+mod place;
 mod provenance;
 mod publish;
 mod registry;

@@ -158,6 +158,12 @@ impl Registry {
         Ok(component)
     }
 
+    /// Why an active component could not be loaded from disk, if it could not.
+    pub(super) fn damage(&self, entry: &Entry) -> Option<Error> {
+        let needs_loading = entry.is_active() && entry.slot.component.get().is_none();
+        needs_loading.then(|| self.verified(entry).err())?
+    }
+
     fn verified(&self, entry: &Entry) -> Result<Verified> {
         let refused = |cause: &dyn std::fmt::Display| {
             Error::refused(format!("the component {} cannot run: {cause}", entry.component))

@@ -76,6 +76,12 @@ impl State {
         Some((installation, self.release(installation.current.release)?))
     }
 
+    /// The release of each installed component.
+    pub(super) fn installed(&self) -> impl Iterator<Item = &Signed<Release>> {
+        let installations = self.choices.installed.iter();
+        installations.filter_map(|installation| self.release(installation.current.release))
+    }
+
     pub(super) fn settings(&self, name: &Name) -> Settings {
         self.choices.settings.get(name).cloned().unwrap_or_default()
     }
@@ -88,10 +94,7 @@ impl State {
     /// The keys whose statements can matter here: the node's own, the trusted ones, and the
     /// publishers of what is installed, with all their successors.
     pub(crate) fn known_keys(&self) -> BTreeSet<PublicKey> {
-        let publishers =
-            self.choices.installed.iter().filter_map(|installation| {
-                Some(self.release(installation.current.release)?.publisher)
-            });
+        let publishers = self.installed().map(|release| release.publisher);
         let trusted = self.choices.policy.signers.iter().map(|signer| signer.key);
         trusted
             .chain(publishers)

@@ -26,6 +26,8 @@ pub enum Status {
     Revoked,
     /// The policy does not admit it.
     Untrusted,
+    /// It is installed, but its file is missing or altered.
+    Damaged,
     /// Nobody has signed it.
     Unsigned,
 }

@@ -16,6 +16,10 @@ const MAX_PER_KNOWN_KEY: usize = 10_000;
 const MAX_PER_STRANGER: usize = 200;
 const MAX_OF_ALL_STRANGERS: usize = 2_000;
 
+/// Far less than one catch-up carries, so that strangers' statements cannot push a revocation
+/// beyond its last page.
+const MAX_BYTES_OF_ALL_STRANGERS: usize = 8 << 20;
+
 /// Keeps statements that the operator made or brought, and returns the new ones. They need no room.
 pub(super) fn take_from_user(
     node: &Node,
@@ -106,12 +110,14 @@ impl Io for Network {
     }
 }
 
+#[derive(Default)]
 struct Room {
     known: BTreeSet<PublicKey>,
     /// By author, and by whether they revoke the author's own key: a thief who fills a key's room
     /// must not keep its revocation out.
     counts: BTreeMap<(PublicKey, bool), usize>,
     of_strangers: usize,
+    bytes_of_strangers: usize,
 }
 
 impl Room {
@@ -131,7 +137,7 @@ impl Room {
         let vouched_for: Vec<_> = endorsed.chain(listed).map(|release| release.publisher).collect();
         known.extend(vouched_for);
 
-        let mut room = Self { known, counts: BTreeMap::new(), of_strangers: 0 };
+        let mut room = Self { known, ..Self::default() };
         state.ledger.iter().for_each(|statement| room.count(statement));
         room
     }
@@ -140,7 +146,11 @@ impl Room {
         let count = self.counts.get(&Self::shelf(statement)).copied().unwrap_or(0);
         let has_room = match self.known.contains(&statement.author()) {
             true => count < MAX_PER_KNOWN_KEY,
-            false => count < MAX_PER_STRANGER && self.of_strangers < MAX_OF_ALL_STRANGERS,
+            false => {
+                count < MAX_PER_STRANGER
+                    && self.of_strangers < MAX_OF_ALL_STRANGERS
+                    && self.bytes_of_strangers + statement.size() <= MAX_BYTES_OF_ALL_STRANGERS
+            }
         };
         if has_room {
             self.count(statement);
@@ -150,7 +160,10 @@ impl Room {
 
     fn count(&mut self, statement: &Statement) {
         *self.counts.entry(Self::shelf(statement)).or_default() += 1;
-        self.of_strangers += usize::from(!self.known.contains(&statement.author()));
+        if !self.known.contains(&statement.author()) {
+            self.of_strangers += 1;
+            self.bytes_of_strangers += statement.size();
+        }
     }
 
     fn shelf(statement: &Statement) -> (PublicKey, bool) {
@@ -183,10 +196,23 @@ mod tests {
     }
 
     #[test]
+    fn strangers_large_statements_fill_their_room_sooner() {
+        let key = SecretKey::from_seed(&[1; 32]);
+        let body = Revocation {
+            revoker: key.public(),
+            target: Target::Component(Digest::of(b"")),
+            reason: "x".repeat(60_000),
+            issued: Timestamp::UNIX_EPOCH,
+        };
+        let (large, mut room) = (Statement::from(Signed::new(body, &[&key])), Room::default());
+        let kept = (0..MAX_PER_STRANGER).filter(|_| room.take(&large)).count();
+        assert_eq!(kept, MAX_BYTES_OF_ALL_STRANGERS / large.size());
+    }
+
+    #[test]
     fn a_flood_of_statements_keeps_out_no_known_key_and_no_keys_own_revocation() {
         let (trusted, any) = (SecretKey::from_seed(&[0; 32]), Target::Component(Digest::of(b"")));
-        let mut room =
-            Room { known: [trusted.public()].into(), counts: BTreeMap::new(), of_strangers: 0 };
+        let mut room = Room { known: [trusted.public()].into(), ..Room::default() };
         let flood = |room: &mut Room, statement: Statement, times: usize| {
             (0..times).filter(|_| room.take(&statement)).count()
         };

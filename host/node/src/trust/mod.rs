@@ -1,6 +1,7 @@
 //! Keys, the operator's policy, and the statements that nodes pass among themselves.
 
 mod audit;
+mod carry;
 mod channels;
 mod exchange;
 mod intake;
@@ -10,6 +11,7 @@ mod statements;
 
 pub(crate) use audit::audit;
 pub use audit::{Audit, AuditLog, Event};
+pub use carry::{ExportStatements, ImportStatements, Transferred};
 pub use channels::{ChannelSummaries, ChannelSummary, Channels, PublishChannel};
 pub use exchange::Told;
 pub(crate) use exchange::{
@@ -20,7 +22,4 @@ pub(crate) use intake::take_from_file;
 pub use keys::{Key, KeySummaries, KeySummary, KeyUse, Keys, NewKey, Passphrase, Protect};
 pub(crate) use keys::{Keyring, key_in_good_standing};
 pub use policy::{Add, PolicyReport, Remove, Require, Show, SignerSummary};
-pub use statements::{
-    Endorse, ExportStatements, ImportStatements, Revocable, Revoke, Revoked, Rotate, Rotated,
-    Transferred,
-};
+pub use statements::{Endorse, Revocable, Revoke, Revoked, Rotate, Rotated};

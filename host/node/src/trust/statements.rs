@@ -1,16 +1,15 @@
-//! Making statements, and carrying them by file.
+//! Endorsing, revoking and rotating.
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_model::{Description, Digest};
 use stationer_trust::{
-    Endorsement, Envelope, PublicKey, Release, Revocation, Rotation, Signed, Statement, Target,
+    Endorsement, PublicKey, Release, Revocation, Rotation, Signed, Statement, Target,
 };
 
-use super::intake::{take_from_file, take_from_user};
+use super::intake::take_from_user;
 use super::{KeyUse, NewKey, Told, audit, catch_up_if_possible, key_in_good_standing, tell_peers};
-use crate::components::{self, MAX_BUNDLE_BYTES, Published, State, newest, obtain};
-use crate::operation::read_whole;
+use crate::components::{self, Published, State, newest, obtain};
 use crate::{Error, Io, Node, Operation, Progress, Result};
 
 const MAX_REASON_CHARS: usize = 500;
@@ -28,11 +27,7 @@ pub(super) fn examined(node: &Node, target: &components::Target) -> Result<Signe
     let refused = |cause: &dyn std::fmt::Display| {
         Error::refused(format!("{} is refused: {cause}", release.component))
     };
-    node.registry
-        .state()
-        .judge()
-        .check_not_revoked(&release.component, Some(release.publisher))
-        .map_err(|refusal| refused(&refusal))?;
+    node.registry.state().judge().check_standing(&release).map_err(|refusal| refused(&refusal))?;
     match Description::of(&obtain(node, &release.component)?).map_err(|cause| refused(&cause))? {
         found if found == release.component => Ok(release),
         found => Err(refused(&format!("its release misdescribes it; the bytes are {found}"))),
@@ -214,71 +209,5 @@ impl Operation for Rotate {
         )?;
         audit(node, io, "rotate", old, format!("to {new}"))?;
         Ok(Rotated { old, new, peers })
-    }
-}
-
-/// How many statements went out of or into a node.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Transferred {
-    /// All of them.
-    pub statements: usize,
-    /// Those that the node did not have.
-    pub new: usize,
-}
-
-/// Writes every statement that the node has to the output, one to a line.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct ExportStatements;
-
-impl Operation for ExportStatements {
-    type Output = Transferred;
-
-    fn run(self, node: &Node, io: &dyn Io) -> Result<Transferred> {
-        let lines: Vec<_> = node
-            .registry
-            .state()
-            .ledger
-            .iter()
-            .map(|statement| [statement.envelope().to_json(), vec![b'\n']].concat())
-            .collect();
-        lines.iter().try_for_each(|line| io.write(line))?;
-        Ok(Transferred { statements: lines.len(), new: 0 })
-    }
-}
-
-/// Takes in the statements of the input and tells the peers. If one is bad, none is taken.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct ImportStatements;
-
-impl Operation for ImportStatements {
-    type Output = Transferred;
-
-    fn run(self, node: &Node, io: &dyn Io) -> Result<Transferred> {
-        let (input, bytes) = read_whole(io, MAX_BUNDLE_BYTES)?;
-        let text = std::str::from_utf8(&bytes).map_err(|_| {
-            Error::invalid(format!(
-                "{} is not UTF-8 text, as `stationer trust export` writes",
-                input.label
-            ))
-        })?;
-        let verify = |(at, envelope): (usize, serde_json::Result<Envelope>)| {
-            let verified = envelope.map_err(Into::into).and_then(Statement::verify);
-            verified.map_err(|cause| {
-                Error::refused(format!("{}, statement {}: {cause}", input.label, at + 1))
-            })
-        };
-        let envelopes =
-            serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}')).into_iter();
-        let statements = envelopes.enumerate().map(verify).collect::<Result<Vec<_>>>()?;
-        let new = take_from_file(node, io, statements.clone())?;
-        tell_peers(node, &statements)?;
-        audit(
-            node,
-            io,
-            "import statements",
-            &input.label,
-            format!("{new} new of {}", statements.len()),
-        )?;
-        Ok(Transferred { statements: statements.len(), new })
     }
 }

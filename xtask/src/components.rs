@@ -29,7 +29,7 @@ const SHARED_SOURCES: [&str; 6] = [
 ];
 
 /// What a project's folder may hold that the build does not read.
-const NOT_SOURCES: [&str; 5] = ["README.md", "benches", "examples", "target", "tests"];
+const NOT_SOURCES: [&str; 6] = ["README.md", "benches", "examples", "fixtures", "target", "tests"];
 
 struct Project {
     name: String,

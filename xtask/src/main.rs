@@ -1,6 +1,7 @@
 //! The project's own commands, run as `cargo xtask COMMAND`.
 
 mod components;
+mod lint;
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ usage: cargo xtask COMMAND
 
   components [NAME]...  build the committed components whose sources changed, or those named
   test [ARGUMENT]...    run every test; those on the corpus need STATIONER_CORPUS
-  lint                  check formatting, and run clippy with warnings denied
+  lint                  check the Rust with rustfmt and clippy, and the Python with ruff and mypy
   bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS";
 
 /// The host, the SDK and the components are separate workspaces.
@@ -25,7 +26,7 @@ fn main() -> Result<()> {
     match arguments[..] {
         ["components", ref names @ ..] => components::build(names),
         ["test", ref rest @ ..] => test(rest),
-        ["lint"] => lint(),
+        ["lint"] => lint::run(),
         ["bench", ref rest @ ..] => bench(rest),
         _ => bail!(USAGE),
     }
@@ -37,26 +38,6 @@ fn test(arguments: &[&str]) -> Result<()> {
     let command =
         [&["test", "--locked", "--workspace", "--all-features", "--"], corpus, arguments].concat();
     WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))
-}
-
-fn lint() -> Result<()> {
-    for workspace in WORKSPACES {
-        cargo(workspace, &["fmt", "--all", "--check"])?;
-        cargo(
-            workspace,
-            &[
-                "clippy",
-                "--locked",
-                "--workspace",
-                "--all-targets",
-                "--all-features",
-                "--",
-                "-D",
-                "warnings",
-            ],
-        )?;
-    }
-    Ok(())
 }
 
 /// Builds the two programs together, so that they share their compiled dependencies.

@@ -1,28 +1,59 @@
 //! From `plugin.toml` to the custom section.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
+use serde::Deserialize;
 use stationer_model::manifest::{Manifest, SECTION};
 
 use crate::Error;
+use crate::toolchain::Target;
 
 /// The file that makes a folder a plugin project.
 pub const MANIFEST_FILE: &str = "plugin.toml";
 
-/// Reads a project's manifest. Unlike a host, it refuses unknown keys: here they are typing errors.
-pub fn read_manifest(folder: &Path) -> Result<Manifest, Error> {
-    let path = folder.join(MANIFEST_FILE);
-    let text = fs::read_to_string(&path).map_err(Error::file(&path))?;
-    parse(&text).map_err(|cause| Error::Project { path, cause })
+/// The `[build]` table, which stays out of the component.
+#[derive(Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
+    /// What Rust is compiled for.
+    pub(crate) target: Target,
+    /// The output of another toolchain, which then needs only the manifest.
+    pub(crate) component: Option<PathBuf>,
 }
 
-fn parse(text: &str) -> Result<Manifest, String> {
-    let mut unknown = None;
+/// Reads a project's manifest. Unlike a host, it refuses unknown keys: here they are typing errors.
+pub fn read_manifest(folder: &Path) -> Result<Manifest, Error> {
+    read(folder).map(|(manifest, _)| manifest)
+}
+
+pub(crate) fn read(folder: &Path) -> Result<(Manifest, Settings), Error> {
+    let path = folder.join(MANIFEST_FILE);
+    match fs::read_to_string(&path) {
+        Ok(text) => parse(&text).map_err(|cause| Error::Project { path, cause }),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            Err(Error::NoProject(folder.to_owned()))
+        }
+        Err(cause) => Err(Error::File { path, cause }),
+    }
+}
+
+fn parse(text: &str) -> Result<(Manifest, Settings), String> {
+    #[derive(Deserialize)]
+    struct Tables {
+        #[serde(default)]
+        build: Settings,
+    }
+
+    let mut ignored = Vec::new();
     let document = toml::Deserializer::parse(text).map_err(|error| error.to_string())?;
-    let manifest = serde_ignored::deserialize(document, |key| unknown = Some(key.to_string()))
+    let manifest = serde_ignored::deserialize(document, |key| ignored.push(key.to_string()))
         .map_err(|error| error.to_string())?;
-    unknown.map_or(Ok(manifest), |key| Err(format!("the key `{key}` is unknown")))
+    if let Some(key) = ignored.iter().find(|key| *key != "build") {
+        return Err(format!("the key `{key}` is unknown"));
+    }
+    let Tables { build } = toml::from_str(text).map_err(|error| error.to_string())?;
+    Ok((manifest, build))
 }
 
 pub(crate) fn embed(manifest: &Manifest, component: &mut Vec<u8>) {
@@ -50,5 +81,7 @@ mod tests {
     fn a_mistyped_key_is_named() {
         let text = format!("{START}[[formats]]\nname = \"cards\"\nwrite = true\n");
         assert_eq!(parse(&text).unwrap_err(), "the key `formats.0.write` is unknown");
+        let text = format!("{START}[build]\ntraget = \"wasm32-wasip2\"\n");
+        assert!(parse(&text).unwrap_err().contains("unknown field `traget`"));
     }
 }

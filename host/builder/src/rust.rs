@@ -1,14 +1,17 @@
-//! Rust projects: cargo compiles a core module, which is then wrapped as a component.
+//! Rust projects, which cargo compiles.
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
 
 use serde::Deserialize;
-use wit_component::ComponentEncoder;
+use serde_json::json;
 
-use crate::toolchain::{TARGET, Toolchain};
-use crate::{Error, tool};
+use crate::carried::{self, SDK_FOLDER};
+use crate::toolchain::{Rust, Target, cache_folder};
+use crate::{Error, Language, tool};
+
+pub(crate) const PACKAGE_FILE: &str = "Cargo.toml";
 
 /// One line of cargo's `--message-format=json`.
 #[derive(Deserialize)]
@@ -17,61 +20,80 @@ struct Artifact {
     filenames: Vec<PathBuf>,
 }
 
-pub(crate) fn build(folder: &Path) -> Result<Vec<u8>, Error> {
-    let project = folder.join("Cargo.toml");
-    let project = project.canonicalize().map_err(Error::file(&project))?;
-    let mut cargo = Toolchain::set_up()?.cargo();
-    cargo
-        .current_dir(folder)
-        .args([
-            "build",
-            "--release",
-            "--lib",
-            "--target",
-            TARGET,
-            "--message-format=json-render-diagnostics",
-        ])
-        .env("CARGO_ENCODED_RUSTFLAGS", rust_flags(folder)?.join("\x1f"));
-    let module = tool::output(&mut cargo)?
-        .lines()
-        .filter_map(|line| serde_json::from_str::<Artifact>(line).ok())
-        .filter(|artifact| artifact.manifest_path == project)
-        .flat_map(|artifact| artifact.filenames)
-        .find(|file| file.extension().is_some_and(|extension| extension == "wasm"))
-        .ok_or_else(|| Error::Project {
-            path: project,
-            cause: "it needs `crate-type = [\"cdylib\"]` under `[lib]`".into(),
-        })?;
-
-    let module = fs::read(&module).map_err(Error::file(&module))?;
-    ComponentEncoder::default()
-        .validate(true)
-        .module(&module)
-        .and_then(|encoder| encoder.encode())
-        .map_err(|error| Error::Encode(format!("{error:#}")))
+/// What `cargo metadata` prints.
+#[derive(Deserialize)]
+struct Metadata {
+    packages: Vec<Package>,
+    workspace_root: PathBuf,
+    target_directory: PathBuf,
 }
 
-/// Panic messages name source files. The remapping keeps the builder's own folders out of them,
-/// and so out of the component's digest.
-fn rust_flags(folder: &Path) -> Result<Vec<String>, Error> {
-    let locate = ["locate-project", "--workspace", "--message-format=plain"];
-    let workspace =
-        PathBuf::from(tool::output(Command::new("cargo").current_dir(folder).args(locate))?);
-    let around_workspace = workspace.ancestors().nth(2).filter(|folder| folder.parent().is_some());
-    let cargo_home = env::var_os("CARGO_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(env::home_dir()?.join(".cargo")));
-    let registries = cargo_home.and_then(|home| fs::read_dir(home.join("registry/src")).ok());
+#[derive(Deserialize)]
+struct Package {
+    manifest_path: PathBuf,
+    /// Absent for a package that is named by its path.
+    source: Option<String>,
+}
 
-    let remap = |from: &Path, to: &str| format!("--remap-path-prefix={}={to}", from.display());
-    let mut flags = vec!["-Ctarget-feature=+simd128".to_owned()];
-    flags.extend(around_workspace.map(|folder| remap(folder, "")));
-    flags.extend(
-        registries
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|registry| remap(&registry.path(), "crates")),
-    );
-    Ok(flags)
+pub(crate) fn compile(folder: &Path, target: Target) -> Result<Vec<u8>, Error> {
+    let folder = folder.canonicalize().map_err(Error::file(folder))?;
+    let package = folder.join(PACKAGE_FILE);
+    if fs::read_to_string(&package).map_err(Error::file(&package))?.contains(SDK_FOLDER) {
+        carried::restore_sdk(&folder, Language::Rust)?;
+    }
+    let rust = Rust::set_up(&folder, target)?;
+    let describe = ["metadata", "--format-version=1", "--filter-platform", target.name()];
+    let mut metadata: Metadata =
+        serde_json::from_str(&tool::output(rust.cargo(&folder).args(describe))?)
+            .map_err(|cause| Error::project(&package, cause))?;
+    // Cargo lists its target folder in a search path, where a colon would divide it.
+    if metadata.target_directory.to_string_lossy().contains(':') {
+        let unique = stationer_model::Digest::of(folder.as_os_str().as_encoded_bytes());
+        metadata.target_directory = cache_folder()?.join(format!("projects/{unique}"));
+    }
+
+    // As configuration, the flags join those of the project's own `.cargo/config.toml`. Variables,
+    // which are meant for the native compiler, would displace both.
+    let flags = format!("target.{target}.rustflags={}", json!(flags(&metadata, &rust.sysroot)));
+    let mut cargo = rust.cargo(&folder);
+    cargo
+        .args(["build", "--release", "--lib", "--message-format=json-render-diagnostics"])
+        .args(["--target", target.name(), "--config", &flags, "--target-dir"])
+        .arg(&metadata.target_directory)
+        .env_remove("RUSTFLAGS")
+        .env_remove("CARGO_ENCODED_RUSTFLAGS");
+    let wasm = tool::output(&mut cargo)?
+        .lines()
+        .filter_map(|line| serde_json::from_str::<Artifact>(line).ok())
+        .filter(|artifact| artifact.manifest_path == package)
+        .flat_map(|artifact| artifact.filenames)
+        .find(|file| file.extension().is_some_and(|extension| extension == "wasm"))
+        .ok_or_else(|| {
+            Error::project(&package, r#"it needs `crate-type = ["cdylib"]` under `[lib]`"#)
+        })?;
+    fs::read(&wasm).map_err(Error::file(&wasm))
+}
+
+/// Panic messages name source files. The remapping keeps this machine's folders out of them.
+///
+/// Cargo names the workspace's own files by relative paths, so the flags do not mention the
+/// workspace, and projects that share a target folder also share their compiled dependencies.
+fn flags(metadata: &Metadata, sysroot: &Path) -> Vec<String> {
+    let workspace = &metadata.workspace_root;
+    let around = metadata.packages.iter().filter_map(|Package { manifest_path, source }| {
+        if source.is_some() {
+            return Some((manifest_path.ancestors().nth(2)?, "crates"));
+        }
+        let shared = workspace.ancestors().find(|folder| manifest_path.starts_with(folder))?;
+        let hidden = shared.parent().map_or(manifest_path.ancestors().nth(2), |_| Some(shared));
+        Some((hidden.filter(|_| shared != workspace)?, ""))
+    });
+    // The last prefix that fits is used, and this order puts a folder after those that contain it.
+    let remapped: BTreeMap<_, _> =
+        around.chain([(sysroot, "rust"), (&metadata.target_directory, "target")]).collect();
+    let remap = |(from, to): (&Path, _)| format!("--remap-path-prefix={}={to}", from.display());
+    ["-Ctarget-feature=+simd128".into()]
+        .into_iter()
+        .chain(remapped.into_iter().map(remap))
+        .collect()
 }

@@ -21,3 +21,10 @@ pub(crate) fn output(command: &mut Command) -> Result<String, Error> {
         Err(cause) => Err(Error::Spawn { program, cause }),
     }
 }
+
+/// The first line that `program --version` prints, if it runs at all.
+pub fn version(program: &str) -> Option<String> {
+    let output = Command::new(program).arg("--version").stdin(Stdio::null()).output().ok()?;
+    let line = String::from_utf8_lossy(&output.stdout).lines().next().map(String::from);
+    line.filter(|_| output.status.success())
+}

@@ -3,18 +3,18 @@
 //! The packages are only downloaded and unpacked, which needs no root and leaves the system's own
 //! Rust alone.
 
-use std::fs::{self, File};
+use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::{TARGET, Toolchain, rustc_prints};
+use super::rust::rustc_prints;
+use super::{Rust, Target, cache_folder, install_once, is_installed};
 use crate::{Error, tool};
 
 const PACKAGES: [&str; 3] = ["rustc-web", "libstd-rust-web-dev", "rust-web-src"];
 
-/// Written last, so that an interrupted set-up is done again.
-const COMPLETE: &str = "complete";
+const TARGET: &str = Target::Bare.name();
 
 /// Runs the unpacked compiler against the unpacked shared libraries, wherever the folder is.
 const LAUNCHER: &str = r#"#!/bin/sh
@@ -31,28 +31,30 @@ profile.release.panic = "abort"
 workspace = {}
 "#;
 
-pub(super) fn find(root: &Path) -> Result<Option<Toolchain>, Error> {
-    root.join(COMPLETE).exists().then(|| toolchain_in(root)).transpose()
+pub(super) fn find() -> Result<Option<Rust>, Error> {
+    root().ok().filter(|root| is_installed(root)).map(|root| compiler_in(&root)).transpose()
 }
 
-fn toolchain_in(root: &Path) -> Result<Toolchain, Error> {
-    let linker = Path::new(&rustc_prints("target-libdir")?).with_file_name("bin").join("rust-lld");
-    Ok(Toolchain::Unpacked { rustc: root.join("rustc"), linker })
+pub(super) fn install() -> Result<(), Error> {
+    eprintln!("rustup cannot add it; trying Debian's packages.");
+    let root = root()?;
+    install_once(&root, || {
+        let scratch = tempfile::tempdir_in(&root).map_err(Error::file(&root))?;
+        unpack_compiler(&root, scratch.path())?;
+        compile_standard_library(&root, scratch.path())
+    })
 }
 
-pub(super) fn install(root: &Path) -> Result<(), Error> {
-    fs::create_dir_all(root).map_err(Error::file(root))?;
-    let lock = File::open(root)
-        .and_then(|folder| folder.lock().map(|()| folder))
-        .map_err(Error::file(root))?;
-    if find(root)?.is_none() {
-        let scratch = tempfile::tempdir_in(root).map_err(Error::file(root))?;
-        unpack_compiler(root, scratch.path())?;
-        compile_standard_library(root, scratch.path())?;
-        write(&root.join(COMPLETE), "")?;
-    }
-    drop(lock);
-    Ok(())
+fn root() -> Result<PathBuf, Error> {
+    Ok(cache_folder()?.join("wasm32"))
+}
+
+/// Debian's compiler comes without a linker for WebAssembly, so it borrows that of the system's.
+fn compiler_in(root: &Path) -> Result<Rust, Error> {
+    let linker = rustc_prints(root, "target-libdir")?.with_file_name("bin").join("rust-lld");
+    let variables =
+        vec![("RUSTC", root.join("rustc")), ("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", linker)];
+    Ok(Rust { sysroot: root.join("usr"), variables })
 }
 
 fn unpack_compiler(root: &Path, scratch: &Path) -> Result<(), Error> {
@@ -88,8 +90,8 @@ fn compile_standard_library(root: &Path, scratch: &Path) -> Result<(), Error> {
     write(&scratch.join("Cargo.toml"), SEED_PROJECT)?;
     write(&scratch.join("seed.rs"), "")?;
     let flags = format!("-Cembed-bitcode=yes\x1f--remap-path-prefix={}=", root.display());
-    let mut cargo = toolchain_in(root)?.cargo();
-    cargo.current_dir(scratch).env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", flags);
+    let mut cargo = compiler_in(root)?.cargo(scratch);
+    cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", flags);
     tool::run(cargo.args([
         "build",
         "--quiet",

@@ -1,69 +1,41 @@
-//! Finds a Rust compiler that can target wasm32, or sets one up.
+//! Finds compilers, or sets them up in the user's cache folder.
 
 mod debian;
+mod python;
+mod rust;
 
 use std::env;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use crate::{Error, tool};
+pub use python::{COMPONENTIZE_PY, PythonTool, can_install_python_tools};
+pub(crate) use rust::Rust;
+pub use rust::Target;
 
-pub(crate) const TARGET: &str = "wasm32-unknown-unknown";
+use crate::Error;
+pub use crate::tool::version;
 
-/// A compiler with the wasm32 standard library.
-#[derive(Debug)]
-pub(crate) enum Toolchain {
-    /// The `rustc` on the PATH.
-    System,
-    /// Debian's, unpacked into the user's cache folder.
-    Unpacked { rustc: PathBuf, linker: PathBuf },
+/// Written last, so that an interrupted set-up is done again.
+const COMPLETE: &str = "complete";
+
+pub(crate) fn cache_folder() -> Result<PathBuf, Error> {
+    let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let cache = chosen.or_else(|| Some(env::home_dir()?.join(".cache")));
+    Ok(cache.ok_or(Error::NoCache)?.join("stationer"))
 }
 
-impl Toolchain {
-    /// The toolchain that is ready now, if any.
-    pub(crate) fn find() -> Result<Option<Self>, Error> {
-        if Path::new(&rustc_prints("sysroot")?).join("lib/rustlib").join(TARGET).is_dir() {
-            return Ok(Some(Self::System));
-        }
-        debian::find(&cache_folder()?)
-    }
-
-    /// Takes what is there; else asks rustup; else falls back on Debian's packages, for machines
-    /// that can reach a package mirror but not rustup's server.
-    pub(crate) fn set_up() -> Result<Self, Error> {
-        if let Some(toolchain) = Self::find()? {
-            return Ok(toolchain);
-        }
-        eprintln!("Setting up Rust's {TARGET} target. This happens once.");
-        if tool::run(Command::new("rustup").args(["target", "add", TARGET])).is_err() {
-            eprintln!("rustup cannot add it; trying Debian's packages.");
-            debian::install(&cache_folder()?)
-                .map_err(|error| Error::Toolchain(error.to_string()))?;
-        }
-        Self::find()?.ok_or_else(|| {
-            Error::Toolchain("the `rustc` on the PATH still lacks the target".into())
-        })
-    }
-
-    /// A `cargo` command that compiles with this toolchain.
-    pub(crate) fn cargo(&self) -> Command {
-        let mut cargo = Command::new("cargo");
-        if let Self::Unpacked { rustc, linker } = self {
-            cargo.env("RUSTC", rustc).env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", linker);
-        }
-        cargo
-    }
+fn is_installed(folder: &Path) -> bool {
+    folder.join(COMPLETE).exists()
 }
 
-fn rustc_prints(what: &str) -> Result<String, Error> {
-    tool::output(Command::new("rustc").args(["--print", what]))
-}
-
-fn cache_folder() -> Result<PathBuf, Error> {
-    let cache = env::var_os("XDG_CACHE_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(env::home_dir()?.join(".cache")));
-    Ok(cache
-        .ok_or_else(|| Error::Toolchain("there is no home folder to keep it in".into()))?
-        .join("stationer/wasm32"))
+/// Runs `fill` unless `folder` is complete. Other processes wait for it, and then use its work.
+fn install_once(folder: &Path, fill: impl FnOnce() -> Result<(), Error>) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(Error::file(folder))?;
+    let lock = File::open(folder).map_err(Error::file(folder))?;
+    lock.lock().map_err(Error::file(folder))?;
+    if !is_installed(folder) {
+        fill()?;
+        fs::write(folder.join(COMPLETE), "").map_err(Error::file(folder))?;
+    }
+    Ok(())
 }

@@ -3,6 +3,7 @@
 mod channel;
 mod collection;
 mod demo;
+mod doctor;
 mod key;
 mod plugin;
 mod record;
@@ -64,6 +65,8 @@ pub enum Command {
     /// Publish and follow lists of vetted components
     #[command(subcommand)]
     Channel(channel::Command),
+    /// Check the data directory, the sandbox and the tools that build plugins
+    Doctor,
     #[command(name = COMPILE, hide = true)]
     Compile { arguments: Vec<String> },
 }
@@ -90,6 +93,7 @@ impl Command {
             Self::Key(command) => command.run(context),
             Self::Trust(command) => command.run(context),
             Self::Channel(command) => command.run(context),
+            Self::Doctor => doctor::run(context),
             Self::Compile { arguments } => stationer_sandbox::run_compiler(&arguments)
                 .map(|()| Exit::Done)
                 .map_err(Error::failed),

@@ -1,5 +1,6 @@
 //! `plugin`, in three parts: for authors, for those who sign and distribute, and for operators.
 
+mod author;
 mod configure;
 mod describe;
 mod distribute;
@@ -21,6 +22,8 @@ use crate::context::Context;
 #[derive(Subcommand)]
 pub enum Command {
     #[command(flatten)]
+    Author(author::Command),
+    #[command(flatten)]
     Distribute(distribute::Command),
     #[command(flatten)]
     Operate(operate::Command),
@@ -29,6 +32,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         match self {
+            Self::Author(command) => command.run(context),
             Self::Distribute(command) => command.run(context),
             Self::Operate(command) => command.run(context),
         }

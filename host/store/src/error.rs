@@ -20,7 +20,9 @@ pub enum Error {
     Foreign { path: PathBuf, entry: &'static str },
     #[error("{} has format {found}, and this Stationer reads up to {}; upgrade it", path.display(), crate::FORMAT_VERSION)]
     NewerFormat { path: PathBuf, found: u32 },
-    #[error("the look-up table failed: {0}; `stationer reindex` rebuilds it")]
+    #[error(
+        "the look-up table failed: {0}; to have it rebuilt, run the command again, after restarting `serve` if that is running"
+    )]
     Lookup(String),
     #[error("there is already a collection called {0}")]
     NameTaken(Name),

@@ -3,9 +3,9 @@
 //! Nothing here is the truth. A commit's entries and the position that they lead to are written
 //! in one batch, so after a crash the table is merely behind.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use std::{io, panic, thread};
+use std::{fs, io, panic, thread};
 
 use rustc_hash::FxHashMap;
 use stationer_model::{CollectionId, Digest, RecordId};
@@ -14,6 +14,8 @@ use crate::history::{Head, Kind, Table, take};
 use crate::{Error, Folder, Result};
 
 const FOLDER: &str = "sled";
+/// Left in the folder by a read that met damage. sled cannot even clear a damaged page.
+const CONDEMNED: &str = "DAMAGED";
 const CACHE_BYTES: u64 = 32 << 20;
 
 /// sled's own lock can outlive its owner for a moment.
@@ -53,16 +55,39 @@ pub(crate) struct Versions {
     pub(crate) latest: Location,
 }
 
-pub(crate) fn open(root: &Folder) -> Result<sled::Db> {
+/// The look-ups of all collections.
+#[derive(Clone, Debug)]
+pub(crate) struct Database {
+    tree: sled::Db,
+    path: PathBuf,
+}
+
+impl Database {
+    pub(crate) fn flush(&self) -> Result<usize> {
+        self.checked(self.tree.flush())
+    }
+
+    /// After a failure, the next [`open`] starts an empty database.
+    fn checked<T>(&self, outcome: sled::Result<T>) -> Result<T> {
+        Ok(outcome.inspect_err(|_| drop(fs::write(self.path.join(CONDEMNED), "")))?)
+    }
+}
+
+pub(crate) fn open(root: &Folder) -> Result<Database> {
     let path = root.path().join(FOLDER);
-    try_open(&path).or_else(|error| {
+    if path.join(CONDEMNED).exists() {
+        tracing::warn!("rebuilding {}, which is damaged", path.display());
+        root.remove(FOLDER)?;
+    }
+    let tree = try_open(&path).or_else(|error| {
         if is_locked(&error) {
-            return Err(error.into());
+            return Err(Error::from(error));
         }
         tracing::warn!("rebuilding {}, which cannot be opened: {error}", path.display());
         root.remove(FOLDER)?;
         Ok(try_open(&path)?)
-    })
+    })?;
+    Ok(Database { tree, path })
 }
 
 fn try_open(path: &Path) -> sled::Result<sled::Db> {
@@ -89,25 +114,30 @@ fn is_locked(error: &sled::Error) -> bool {
 /// that prefix alone is the key of its position.
 #[derive(Debug)]
 pub(crate) struct Lookup {
-    tree: sled::Db,
+    database: Database,
     prefix: [u8; 16],
 }
 
 impl Lookup {
-    pub(crate) fn new(tree: &sled::Db, collection: CollectionId) -> Self {
-        Self { tree: tree.clone(), prefix: take(&mut collection.as_bytes().as_slice()) }
+    pub(crate) fn new(database: &Database, collection: CollectionId) -> Self {
+        Self { database: database.clone(), prefix: take(&mut collection.as_bytes().as_slice()) }
     }
 
     /// The last commit that was applied.
     pub(crate) fn position(&self) -> Result<Option<(u64, Digest)>> {
-        let value = self.tree.get(self.prefix)?.filter(|value| value.len() == 8 + Digest::LEN);
+        let value = self
+            .database
+            .checked(self.database.tree.get(self.prefix))?
+            .filter(|value| value.len() == 8 + Digest::LEN);
         Ok(value.as_deref().map(|mut bytes| {
             (u64::from_le_bytes(take(&mut bytes)), Digest::from_bytes(take(&mut bytes)))
         }))
     }
 
     pub(crate) fn get(&self, id: RecordId) -> Result<Option<Versions>> {
-        let Some(value) = self.tree.get(self.key(id))? else { return Ok(None) };
+        let Some(value) = self.database.checked(self.database.tree.get(self.key(id)))? else {
+            return Ok(None);
+        };
         let mut locations = value.chunks_exact(LOCATION_BYTES).map(Location::read);
         let first = locations
             .next()
@@ -150,13 +180,13 @@ impl Lookup {
             &self.prefix,
             [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes()].concat(),
         );
-        Ok(self.tree.apply_batch(batch)?)
+        self.database.checked(self.database.tree.apply_batch(batch))
     }
 
     /// The position sorts first and so goes first: a table that is half cleared has none.
     pub(crate) fn clear(&self) -> Result<()> {
-        for key in self.tree.scan_prefix(self.prefix).keys() {
-            self.tree.remove(key?)?;
+        for key in self.database.tree.scan_prefix(self.prefix).keys() {
+            self.database.checked(key.and_then(|key| self.database.tree.remove(key)))?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub use transaction::Transaction;
 
 use crate::Result;
 use crate::history::{Head, History, Pack, Table};
-use crate::lookup::{Location, Lookup};
+use crate::lookup::{Database, Location, Lookup};
 
 /// Neighbouring records are often read together, as in an export or a repeated import.
 const CACHED_PACKS: usize = 8;
@@ -43,7 +43,7 @@ enum Condition {
 }
 
 impl Collection {
-    fn open(id: CollectionId, history: History, table: &sled::Db) -> Result<Self> {
+    fn open(id: CollectionId, history: History, table: &Database) -> Result<Self> {
         let head = history.open(history.length()?.saturating_sub(1))?.head()?;
         let collection = Self {
             id,

@@ -16,7 +16,7 @@ use crate::{DataDirectory, Error, Folder, Result};
 #[derive(Debug)]
 pub struct Collections {
     folder: Folder,
-    table: sled::Db,
+    table: lookup::Database,
     all: RwLock<Vec<Arc<Collection>>>,
     /// Held from checking that a name is free until it is taken.
     naming: Mutex<()>,
@@ -25,6 +25,14 @@ pub struct Collections {
 impl Collections {
     /// Opens the collections, and brings their look-ups up to date.
     pub fn open(directory: &DataDirectory) -> Result<Self> {
+        match Self::try_open(directory) {
+            // That attempt has marked the look-ups as damaged, so the next one rebuilds them.
+            Err(Error::Lookup(_)) => Self::try_open(directory),
+            other => other,
+        }
+    }
+
+    fn try_open(directory: &DataDirectory) -> Result<Self> {
         let (folder, table) =
             (directory.root().folder("collections")?, lookup::open(directory.root())?);
         let mut all = Vec::new();

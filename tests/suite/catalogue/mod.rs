@@ -1,1 +1,18 @@
-//! x
+//! A librarian's and an operator's work: records in and out, searched on one node and on several.
+
+mod collections;
+mod command_line;
+mod corpus;
+mod crashes;
+mod damaged_input;
+mod exporting;
+mod federation;
+mod http;
+mod importing;
+mod privacy;
+mod rebuilding;
+mod records;
+mod samples;
+mod searching;
+mod sharing;
+mod support;

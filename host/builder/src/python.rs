@@ -20,6 +20,8 @@ pub(crate) fn compile(folder: &Path) -> Result<Vec<u8>, Error> {
     tool::run(
         Command::new(COMPONENTIZE_PY.set_up()?)
             .current_dir(folder)
+            // The tool's own backtrace would bury the author's traceback.
+            .env_remove("RUST_BACKTRACE")
             .args(["--quiet", "--world=format-handler", &format!("--wit-path={SDK_FOLDER}/wit")])
             .args(["componentize", ADAPTER, &format!("--python-path={SDK_FOLDER}/sdk/python")])
             .args(["--python-path=.", "--output"])

@@ -57,11 +57,14 @@ pub(crate) fn compile(folder: &Path, target: Target) -> Result<Vec<u8>, Error> {
     let flags = format!("target.{target}.rustflags={}", json!(flags(&metadata, &rust.sysroot)));
     let mut cargo = rust.cargo(&folder);
     cargo
-        .args(["build", "--release", "--lib", "--message-format=json-render-diagnostics"])
+        .args(["rustc", "--release", "--lib", "--message-format=json-render-diagnostics"])
         .args(["--target", target.name(), "--config", &flags, "--target-dir"])
         .arg(&metadata.target_directory)
         .env_remove("RUSTFLAGS")
         .env_remove("CARGO_ENCODED_RUSTFLAGS");
+    // This flag is for the last crate alone. Without it, cargo would take the output of another
+    // project with the same name and target folder for this one's.
+    cargo.args(["--", &remap((&folder, ""))]);
     let wasm = tool::output(&mut cargo)?
         .lines()
         .filter_map(|line| serde_json::from_str::<Artifact>(line).ok())
@@ -91,9 +94,12 @@ fn flags(metadata: &Metadata, sysroot: &Path) -> Vec<String> {
     // The last prefix that fits is used, and this order puts a folder after those that contain it.
     let remapped: BTreeMap<_, _> =
         around.chain([(sysroot, "rust"), (&metadata.target_directory, "target")]).collect();
-    let remap = |(from, to): (&Path, _)| format!("--remap-path-prefix={}={to}", from.display());
     ["-Ctarget-feature=+simd128".into()]
         .into_iter()
         .chain(remapped.into_iter().map(remap))
         .collect()
+}
+
+fn remap((from, to): (&Path, &str)) -> String {
+    format!("--remap-path-prefix={}={to}", from.display())
 }

@@ -26,6 +26,14 @@ fn a_build_restores_the_sdk_and_names_no_folder_of_this_machine() {
 }
 
 #[test]
+fn namesakes_that_share_a_target_folder_each_get_their_own_component() {
+    let [plain, edited] = [(); 2].map(|()| Project::new("namesake", &["--kind", "service"]));
+    edited.edit("src/lib.rs", "there is no text", "there is nothing");
+    edited.run("test", &[]).exits(1).says("not the expected one");
+    plain.run("test", &[]).exits(0);
+}
+
+#[test]
 fn another_toolchains_component_is_given_the_manifest() {
     let node = Node::new();
     node.write("out.wasm", Component::built("accessions").code);

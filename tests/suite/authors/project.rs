@@ -9,7 +9,8 @@ use walkdir::WalkDir;
 
 use crate::harness::{Node, Run, repository, text};
 
-/// Generated projects share their compiled dependencies, so each test needs a name of its own.
+/// Generated projects share their compiled dependencies here. Tests run at the same time, so each
+/// needs a project name of its own.
 pub fn cargo_target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugins")
 }

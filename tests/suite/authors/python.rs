@@ -1,9 +1,11 @@
 //! Python plugins. Each build holds an interpreter and is slow to compile, so there are only two.
 
+use std::process::Command;
+
 use serde_json::json;
 
 use super::project::Project;
-use crate::harness::{Node, Run};
+use crate::harness::{Node, Run, repository};
 
 const PROBE: &str = include_str!("probe.py");
 
@@ -50,6 +52,14 @@ fn the_example_passes_its_fixtures_sees_nothing_outside_and_shows_where_it_raise
     ));
     let report = run.json();
     assert_eq!((&report["passed"], &report["failed"]), (&4.into(), &1.into()), "{report:#}");
+}
+
+#[test]
+fn the_splitters_give_the_same_pieces_wherever_a_chunk_ends() {
+    let mut python = Command::new("python3");
+    python.arg("-B").arg(repository("tests/suite/authors/splitting.py"));
+    let output = python.env("PYTHONPATH", repository("sdk/python")).output().unwrap();
+    Run::of("splitting.py".into(), output).exits(0);
 }
 
 #[test]

@@ -3,10 +3,10 @@
 //! The packages are only downloaded and unpacked, which needs no root and leaves the system's own
 //! Rust alone.
 
-use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use super::rust::rustc_prints;
 use super::{Rust, Target, cache_folder, install_once, is_installed};
@@ -89,7 +89,7 @@ fn unpack_compiler(root: &Path, scratch: &Path) -> Result<(), Error> {
 fn compile_standard_library(root: &Path, scratch: &Path) -> Result<(), Error> {
     write(&scratch.join("Cargo.toml"), SEED_PROJECT)?;
     write(&scratch.join("seed.rs"), "")?;
-    let flags = format!("-Cembed-bitcode=yes\x1f--remap-path-prefix={}=", root.display());
+    let flags = library_flags(root).join("\x1f");
     let mut cargo = compiler_in(root)?.cargo(scratch);
     cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", flags);
     tool::run(cargo.args([
@@ -103,6 +103,9 @@ fn compile_standard_library(root: &Path, scratch: &Path) -> Result<(), Error> {
     ]))?;
 
     let sysroot = root.join("usr/lib/rustlib").join(TARGET).join("lib");
+    if sysroot.exists() {
+        fs::remove_dir_all(&sysroot).map_err(Error::file(&sysroot))?;
+    }
     fs::create_dir_all(&sysroot).map_err(Error::file(&sysroot))?;
     for library in files_in(&scratch.join(TARGET).join("release/deps"), &["rlib", "rmeta"])? {
         if let Some(name) =
@@ -112,6 +115,15 @@ fn compile_standard_library(root: &Path, scratch: &Path) -> Result<(), Error> {
         }
     }
     Ok(())
+}
+
+/// Panic messages name the files of `std` and of its dependencies, but not this machine's folders.
+fn library_flags(root: &Path) -> Vec<String> {
+    let home = env::var_os("CARGO_HOME").map(PathBuf::from);
+    let home = home.or_else(|| Some(env::home_dir()?.join(".cargo")));
+    let hidden = home.map(|home| home.join("registry/src")).into_iter().chain([root.to_owned()]);
+    let remapped = hidden.map(|folder| format!("--remap-path-prefix={}=rust", folder.display()));
+    remapped.chain(["-Cembed-bitcode=yes".into()]).collect()
 }
 
 fn files_in(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, Error> {

@@ -119,11 +119,23 @@ fn rust() -> Vec<Check> {
         let remedy = format!("rustup target add {target}, or let `stationer plugin build` try");
         Check::warning(target.name(), format!("not installed; {purpose}"), remedy)
     };
+    let wanted = env!("CARGO_PKG_RUST_VERSION");
+    let compiler = if minor_version(&compiler) < minor_version(wanted) {
+        let found = format!("{compiler}, and the SDK is tested with {wanted}");
+        Check::warning("rust", found, "rustup update")
+    } else {
+        Check::ok("rust", compiler)
+    };
     vec![
-        Check::ok("rust", compiler),
+        compiler,
         target(Target::Bare, "building Rust plugins needs it"),
         target(Target::Wasi, "only projects that choose it need it"),
     ]
+}
+
+/// The 95 in `rustc 1.95.0`.
+fn minor_version(text: &str) -> Option<u32> {
+    text.split('.').nth(1)?.parse().ok()
 }
 
 fn python() -> Check {

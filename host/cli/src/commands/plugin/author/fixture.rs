@@ -38,7 +38,8 @@ impl Fixture {
                 path: entry.path(),
             })
             .filter(|Self { name, path }| {
-                !(path.is_dir() || name.starts_with('.') || name.ends_with(EXPECTED))
+                let is_litter = name.starts_with('.') || name.ends_with('~');
+                !(path.is_dir() || is_litter || name.ends_with(EXPECTED))
             })
             .collect();
         fixtures.sort_by(|a, b| a.name.cmp(&b.name));

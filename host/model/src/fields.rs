@@ -85,7 +85,7 @@ pub struct Fields {
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Span {
     /// Of the name, the value and the qualifier.
-    lengths: [usize; 3],
+    lengths: [u32; 3],
     flags: Flags,
 }
 
@@ -101,10 +101,19 @@ impl Fields {
     }
 
     /// Appends a field.
+    ///
+    /// # Panics
+    ///
+    /// If a part of it has 4 GiB or more, which is beyond every limit on input.
+    #[inline]
     pub fn push(&mut self, field: Field<'_>) {
         let parts = [field.name, field.value, field.qualifier];
-        parts.iter().for_each(|part| self.text.push_str(part));
-        self.spans.push(Span { lengths: parts.map(str::len), flags: field.flags });
+        parts.iter().filter(|part| !part.is_empty()).for_each(|part| self.text.push_str(part));
+        let length = |part: &str| u32::try_from(part.len()).expect("a field is smaller than 4 GiB");
+        self.spans.push(Span {
+            lengths: [length(field.name), length(field.value), length(field.qualifier)],
+            flags: field.flags,
+        });
     }
 
     /// The fields, in order.
@@ -112,9 +121,9 @@ impl Fields {
         let mut rest = self.text.as_str();
         self.spans.iter().map(move |span| {
             let (name, value, qualifier);
-            (name, rest) = rest.split_at(span.lengths[0]);
-            (value, rest) = rest.split_at(span.lengths[1]);
-            (qualifier, rest) = rest.split_at(span.lengths[2]);
+            (name, rest) = rest.split_at(span.lengths[0] as usize);
+            (value, rest) = rest.split_at(span.lengths[1] as usize);
+            (qualifier, rest) = rest.split_at(span.lengths[2] as usize);
             Field { name, value, qualifier, flags: span.flags }
         })
     }
@@ -157,7 +166,7 @@ impl Fields {
     /// and qualifier; then all the text. Numbers are LEB128.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(self.text.len() + 5 * self.spans.len() + 2);
-        write_number(&mut bytes, self.spans.len());
+        write_number(&mut bytes, self.spans.len() as u32);
         for span in &self.spans {
             bytes.push(span.flags.0);
             span.lengths.iter().for_each(|&length| write_number(&mut bytes, length));
@@ -169,7 +178,7 @@ impl Fields {
     /// Reads the stored form.
     pub fn from_bytes(mut bytes: &[u8]) -> Result<Self, FieldsError> {
         let count = read_number(&mut bytes)?;
-        let mut spans = Vec::with_capacity(count.min(bytes.len() / 4));
+        let mut spans = Vec::with_capacity((count as usize).min(bytes.len() / 4));
         for _ in 0..count {
             let flags = Flags(*bytes.split_off_first().ok_or(FieldsError)?);
             let lengths =
@@ -178,7 +187,7 @@ impl Fields {
         }
         let text = std::str::from_utf8(bytes).map_err(|_| FieldsError)?;
         let end = spans.iter().flat_map(|span| span.lengths).try_fold(0_usize, |start, length| {
-            start.checked_add(length).filter(|&end| text.is_char_boundary(end))
+            start.checked_add(length as usize).filter(|&end| text.is_char_boundary(end))
         });
         if end == Some(text.len()) {
             Ok(Self { text: text.to_owned(), spans })
@@ -188,7 +197,7 @@ impl Fields {
     }
 }
 
-fn write_number(bytes: &mut Vec<u8>, mut number: usize) {
+fn write_number(bytes: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
         number >>= 7;
@@ -196,11 +205,11 @@ fn write_number(bytes: &mut Vec<u8>, mut number: usize) {
     bytes.push(number as u8);
 }
 
-fn read_number(bytes: &mut &[u8]) -> Result<usize, FieldsError> {
+fn read_number(bytes: &mut &[u8]) -> Result<u32, FieldsError> {
     let mut number = 0;
     for shift in (0..32).step_by(7) {
         let byte = *bytes.split_off_first().ok_or(FieldsError)?;
-        number |= usize::from(byte & 0x7f) << shift;
+        number |= u32::from(byte & 0x7f) << shift;
         if byte < 0x80 {
             return Ok(number);
         }

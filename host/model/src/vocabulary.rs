@@ -23,13 +23,20 @@ pub const ELEMENTS: [&str; 15] = [
 
 /// The element that the field `name` is, or that it refines according to DCMI or BIBO.
 pub fn element_of(name: &str) -> Option<&'static str> {
-    let element = |term: &str| ELEMENTS.into_iter().find(|element| element["dc:".len()..] == *term);
-    match name.split_once(':')? {
-        ("dc", term) => element(term),
-        ("dcterms", term) => element(refined_by(term).unwrap_or(term)),
-        ("bibo", "doi" | "isbn" | "issn") => element("identifier"),
-        _ => None,
-    }
+    element_position(name).map(|position| ELEMENTS[position])
+}
+
+/// As [`element_of`], but gives the position in [`ELEMENTS`].
+#[inline]
+pub fn element_position(name: &str) -> Option<usize> {
+    let term = if let Some(term) = name.strip_prefix("dcterms:") {
+        refined_by(term).unwrap_or(term)
+    } else if matches!(name, "bibo:doi" | "bibo:isbn" | "bibo:issn") {
+        "identifier"
+    } else {
+        name.strip_prefix("dc:")?
+    };
+    ELEMENTS.iter().position(|element| element["dc:".len()..] == *term)
 }
 
 fn refined_by(term: &str) -> Option<&'static str> {

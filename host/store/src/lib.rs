@@ -16,4 +16,4 @@ pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};
 pub use files::Files;
 pub use folder::Folder;
-pub use history::{Commit, Head, Settings};
+pub use history::{Check, Commit, Head, Settings};

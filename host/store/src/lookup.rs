@@ -1,13 +1,14 @@
 //! Where each record's current version lies: an index of the histories, kept in sled.
 //!
-//! Nothing here is the truth. A commit's entries and the position that they lead to are written
-//! in one batch, so after a crash the table is merely behind.
+//! Nothing here is the truth. A commit's entries are written before the position that they lead to,
+//! sled recovers writes in order, and applying a commit twice does no harm. So after a crash the
+//! table is merely behind.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io, panic, thread};
 
-use rustc_hash::FxHashMap;
 use stationer_model::{CollectionId, Digest, RecordId};
 
 use crate::history::{Head, Kind, Table, take};
@@ -146,7 +147,7 @@ impl Lookup {
     }
 
     pub(crate) fn apply(&self, head: &Head, tables: &[Table]) -> Result<()> {
-        let mut changed = FxHashMap::<RecordId, Option<Versions>>::default();
+        let mut changed = BTreeMap::<RecordId, Option<Versions>>::default();
         for table in tables {
             for (index, entry) in (0..).zip(&table.entries) {
                 let latest = Location { sequence: head.sequence, pack_offset: table.offset, index };
@@ -163,10 +164,11 @@ impl Lookup {
             }
         }
 
-        let (mut batch, mut value) = (sled::Batch::default(), Vec::new());
+        // One by one, since sled frees nothing during a batch and copies a page for each insert.
+        let (tree, mut value) = (&self.database.tree, Vec::new());
         for (id, versions) in changed {
             let Some(Versions { first, latest }) = versions else {
-                batch.remove(self.key(id).as_slice());
+                self.database.checked(tree.remove(self.key(id)))?;
                 continue;
             };
             value.clear();
@@ -174,13 +176,10 @@ impl Lookup {
             if latest != first {
                 latest.write(&mut value);
             }
-            batch.insert(self.key(id).as_slice(), value.as_slice());
+            self.database.checked(tree.insert(self.key(id), value.as_slice()))?;
         }
-        batch.insert(
-            &self.prefix,
-            [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes()].concat(),
-        );
-        self.database.checked(self.database.tree.apply_batch(batch))
+        let position = [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes()].concat();
+        self.database.checked(tree.insert(self.prefix, position)).map(drop)
     }
 
     /// The position sorts first and so goes first: a table that is half cleared has none.

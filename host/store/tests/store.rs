@@ -9,7 +9,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use stationer_model::{Digest, Field, Record};
-use stationer_store::{Collection, Collections, DataDirectory, Error, Files, Settings};
+use stationer_store::{Check, Collection, Collections, DataDirectory, Error, Files, Settings};
 use stationer_trust::SecretKey;
 
 struct Store {
@@ -141,7 +141,7 @@ fn a_flipped_bit_in_a_commit_never_changes_a_record_silently() {
         bytes[at] ^= 1;
         fs::write(&path, bytes).unwrap();
         let mut read = Vec::new();
-        let outcome = store.books.changes(2, |change| {
+        let outcome = store.books.changes(2, Check::Digest, |change| {
             read.extend(change.record);
             Ok::<_, Error>(())
         });

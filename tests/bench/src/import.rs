@@ -17,7 +17,7 @@ use crate::measure::{Cost, MB, Verdict, cost, disk_bytes};
 const COPIES: usize = 10;
 const SOURCE: &str = "catalogue.mrc";
 
-/// Zebra's own MARC 21 profile, with the records stored.
+/// Zebra's own MARC 21 profile, with the records stored and about as much memory as Stationer uses.
 const ZEBRA_CONFIGURATION: &str = "\
 profilePath: /usr/share/idzebra-2.0/tab
 attset: bib1.att
@@ -25,6 +25,7 @@ attset: explain.att
 recordType: grs.marcxml.marc21
 encoding: utf-8
 storeData: 1
+memMax: 400
 register: zebra:20G
 lockDir: zebra
 keyTmpDir: zebra

@@ -14,6 +14,10 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::corpus::Corpus;
 
+/// The program's own, so that the host's side of a call costs what it does there.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> Result<()> {
     let root = PathBuf::from(
         env::var_os("STATIONER_CORPUS").context("set STATIONER_CORPUS to the corpus's folder")?,

@@ -17,7 +17,9 @@ const ISSN_GROUP_DIGITS: usize = 4;
 
 impl Words {
     pub(super) fn join_standard_numbers(&mut self, source: &str) {
-        if (0..self.spans.len()).all(|at| self.groups_of_number(&self.spans[at..], source) == 0) {
+        let mut numeric = (0..self.spans.len())
+            .filter(|&at| self.folded.as_bytes()[self.spans[at].folded.start].is_ascii_digit());
+        if numeric.all(|at| self.groups_of_number(&self.spans[at..], source) == 0) {
             return;
         }
         let spans = mem::take(&mut self.spans);

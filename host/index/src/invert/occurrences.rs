@@ -28,6 +28,10 @@ impl Occurrences {
         self.end
     }
 
+    pub fn last_byte(&self) -> u8 {
+        self.bytes.last().copied().unwrap_or_default()
+    }
+
     pub fn capacity(&self) -> usize {
         self.bytes.capacity()
     }

@@ -65,7 +65,7 @@ impl Table {
         mix(word, rest ^ self.seeds[2]) as u32
     }
 
-    /// Brings the slots and terms for `hashes` into the cache.
+    /// Brings the slots, the terms and the ends of their occurrences for `hashes` into the cache.
     ///
     /// These loops have no branch to mispredict, so the processor waits for all their reads
     /// together. The look-ups that follow would wait for each in turn.
@@ -74,7 +74,8 @@ impl Table {
         hint::black_box(terms.clone().fold(0, usize::wrapping_add));
         let terms = terms.filter_map(|term| self.terms.get(term.saturating_sub(1)));
         let touch = |term: &Term| u32::from(term.key.head[0]) ^ term.occurrences.end();
-        hint::black_box(terms.map(touch).fold(0, u32::wrapping_add));
+        hint::black_box(terms.clone().map(touch).fold(0, u32::wrapping_add));
+        hint::black_box(terms.map(|term| term.occurrences.last_byte()).fold(0, u8::wrapping_add));
     }
 
     /// The occurrences of the term with `key`, which is added if it is new.

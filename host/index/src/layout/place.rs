@@ -1,7 +1,7 @@
 use std::borrow::Cow;
 
 use stationer_model::Digest;
-use stationer_model::vocabulary::{ELEMENTS, element_of};
+use stationer_model::vocabulary::{ELEMENTS, element_position};
 
 use crate::limits::MAX_NAME_BYTES;
 
@@ -65,9 +65,7 @@ impl<'a> Place<'a> {
             Cow::Borrowed(name)
         };
         let stem = name.bytes().position(|byte| byte == b'.').unwrap_or(name.len());
-        let class = element_of(&name[..stem])
-            .and_then(|element| Class::all().find(|class| class.element() == Some(element)))
-            .unwrap_or(Class::OTHER);
+        let class = element_position(&name[..stem]).map_or(Class::OTHER, |at| Class(at as u8));
         Self { name, stem, class }
     }
 

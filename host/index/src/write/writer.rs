@@ -13,7 +13,7 @@ use crate::layout::ID;
 use crate::{Error, Position, Result};
 
 /// What all indexing threads together may hold before they write segments.
-const ARENA_BYTES: usize = 120 << 20;
+const ARENA_BYTES: usize = 176 << 20;
 /// More could not be kept busy by the one thread that analyses records.
 const MAX_INDEXING_THREADS: usize = 3;
 /// Documents are handed over in batches, because waking a thread costs as much as analysing one.

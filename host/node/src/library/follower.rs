@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, MutexGuard};
 use stationer_index::{Index, Position, Shard, Writer};
-use stationer_store::{Change, Collection};
+use stationer_store::{Change, Check, Collection};
 
 use crate::{Error, Kind, Result};
 
@@ -52,13 +52,17 @@ impl Follower {
     }
 
     pub(crate) fn catch_up(&self) -> Result<()> {
-        if self.is_behind() { self.follow(&self.lock()?, std::iter::empty()) } else { Ok(()) }
+        if self.is_behind() {
+            self.follow(&self.lock()?, Check::Digest, std::iter::empty())
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn rebuild(&self) -> Result<()> {
         let writing = self.lock()?;
         self.index.clear()?;
-        self.follow(&writing, std::iter::empty())
+        self.follow(&writing, Check::Digest, std::iter::empty())
     }
 
     /// Rebuilds the index if a file fails its checksum, and says whether one did. Reads them all.
@@ -79,7 +83,7 @@ impl Follower {
         let outcome = thread::scope(|scope| {
             let (wake, wakings) = mpsc::sync_channel(1);
             let indexer = scope.spawn(move || match wakings.recv() {
-                Ok(()) => self.follow(&self.lock()?, wakings.into_iter()),
+                Ok(()) => self.follow(&self.lock()?, Check::Structure, wakings.into_iter()),
                 Err(mpsc::RecvError) => Ok(()),
             });
             let outcome = work(&move || _ = wake.try_send(()));
@@ -113,6 +117,7 @@ impl Follower {
     fn follow(
         &self,
         _writing: &MutexGuard<'_, ()>,
+        check: Check,
         mut wakings: impl Iterator<Item = ()>,
     ) -> Result<()> {
         let mut writer = self.index.writer()?;
@@ -120,7 +125,8 @@ impl Follower {
             (self.next_sequence(), None, Instant::now());
         loop {
             while next <= self.collection.head().sequence {
-                let head = self.collection.changes(next, |change| apply(&mut writer, change))?;
+                let head =
+                    self.collection.changes(next, check, |change| apply(&mut writer, change))?;
                 unpublished = Some(Position { sequence: next, commit: head.commit.digest() });
                 next += 1;
                 if let Some(position) =

@@ -15,7 +15,7 @@ pub use replay::Change;
 pub use transaction::Transaction;
 
 use crate::Result;
-use crate::history::{Head, History, Pack, Table};
+use crate::history::{Check, Head, History, Pack, Table};
 use crate::lookup::{Database, Location, Lookup};
 
 /// Neighbouring records are often read together, as in an export or a repeated import.
@@ -89,7 +89,7 @@ impl Collection {
     }
 
     fn read(&self, id: RecordId, at: Location) -> Result<Record> {
-        match self.pack(at)?.record(at.index.into(), id) {
+        match self.pack(at)?.record(at.index.into(), id, Check::Digest) {
             Some(record) => Ok(record),
             None => Err(self
                 .history

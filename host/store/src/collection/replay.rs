@@ -3,7 +3,7 @@
 use stationer_model::{CollectionId, Digest, Record, RecordId};
 
 use super::Collection;
-use crate::history::{Head, Kind, Pack};
+use crate::history::{Check, Head, Kind, Pack};
 use crate::lookup::{Location, Lookup};
 use crate::{Error, Result};
 
@@ -39,6 +39,7 @@ impl Collection {
     pub fn changes<E: From<Error>>(
         &self,
         sequence: u64,
+        check: Check,
         mut visit: impl FnMut(Change) -> Result<(), E>,
     ) -> Result<Head, E> {
         let file = self.history.open(sequence)?;
@@ -47,7 +48,7 @@ impl Collection {
             let pack = Pack::read(&file, table)?;
             for (index, entry) in pack.table.entries.iter().enumerate() {
                 let read = || {
-                    pack.record(index, entry.id).ok_or_else(|| {
+                    pack.record(index, entry.id, check).ok_or_else(|| {
                         file.damaged(format!("record {} does not match its digest", entry.id))
                     })
                 };

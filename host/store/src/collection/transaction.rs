@@ -1,11 +1,12 @@
 //! Changing a collection.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
 use parking_lot::MutexGuard;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use stationer_model::{Record, RecordId};
 use stationer_trust::{SecretKey, Signed};
 
@@ -17,6 +18,9 @@ use crate::{Error, Result};
 /// How long a writer waits for the one before it.
 const WRITER_PATIENCE: Duration = Duration::from_secs(60);
 
+/// How many identifiers a first import keeps in memory before it falls back on look-ups.
+const MAX_REMEMBERED: usize = 3 << 20;
+
 /// The sole right to change a collection. Changes stream to disk as they are made, and count only
 /// once [committed](Self::commit); dropping it discards the rest.
 pub struct Transaction<'a> {
@@ -27,6 +31,9 @@ pub struct Transaction<'a> {
     records: u64,
     /// Whether each record that was looked for or changed since the last commit exists.
     exists: FxHashMap<RecordId, bool>,
+    /// If the collection began empty, a hash of each identifier put since. No other can exist,
+    /// which spares a first import its look-ups.
+    all_ever_put: Option<FxHashSet<u32>>,
     changes: usize,
     builder: PackBuilder,
     tables: Vec<Table>,
@@ -48,6 +55,7 @@ impl Collection {
             settings: head.commit.settings.clone(),
             records: head.commit.records,
             exists: FxHashMap::default(),
+            all_ever_put: (head.commit.records == 0).then(FxHashSet::default),
             changes: 0,
             builder: PackBuilder::new(),
             tables: Vec::new(),
@@ -75,6 +83,9 @@ impl Collection {
 impl Transaction<'_> {
     /// A record as of the last commit.
     pub fn committed(&mut self, id: RecordId) -> Result<Option<Record>> {
+        if !self.may_exist(id) {
+            return Ok(None);
+        }
         let record = self.collection.get(id)?;
         if record.is_none() {
             self.exists.entry(id).or_insert(false);
@@ -150,13 +161,18 @@ impl Transaction<'_> {
     fn exists(&self, id: RecordId) -> Result<bool> {
         match self.exists.get(&id) {
             Some(&exists) => Ok(exists),
-            None => Ok(self.collection.lookup.read().get(id)?.is_some()),
+            None => Ok(self.may_exist(id) && self.collection.lookup.read().get(id)?.is_some()),
         }
+    }
+
+    fn may_exist(&self, id: RecordId) -> bool {
+        self.all_ever_put.as_ref().is_none_or(|all| all.contains(&short_hash(id)))
     }
 
     fn push(&mut self, kind: Kind, id: RecordId, record: Option<&Record>) -> Result<()> {
         self.builder.push(kind, id, record)?;
         self.exists.insert(id, kind != Kind::Delete);
+        self.all_ever_put.take_if(|all| all.insert(short_hash(id)) && all.len() > MAX_REMEMBERED);
         self.changes += 1;
         self.records =
             self.records + u64::from(kind == Kind::Add) - u64::from(kind == Kind::Delete);
@@ -185,4 +201,8 @@ impl Transaction<'_> {
     fn take_file(&mut self) -> Result<Staged> {
         self.file.take().map_or_else(|| History::start_file(&self.collection.history.0), Ok)
     }
+}
+
+fn short_hash(id: RecordId) -> u32 {
+    FxBuildHasher.hash_one(id) as u32
 }

@@ -11,6 +11,7 @@ use jiff::Timestamp;
 use stationer_trust::Signed;
 
 pub use commit::{Commit, Head, Settings};
+pub use pack::Check;
 pub(crate) use pack::{Kind, Pack, PackBuilder, Table};
 
 use crate::folder::Staged;

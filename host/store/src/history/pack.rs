@@ -119,14 +119,24 @@ impl Pack {
         self.body.len() < 4 * TARGET_BYTES
     }
 
-    /// The record of entry `index`, if it is `id` and has the digest that the table gives it.
-    pub(crate) fn record(&self, index: usize, id: RecordId) -> Option<Record> {
+    /// The record of entry `index`, if it is `id` and passes `check`.
+    pub(crate) fn record(&self, index: usize, id: RecordId, check: Check) -> Option<Record> {
         let entry = self.table.entries.get(index).filter(|entry| entry.id == id)?;
         let start: usize =
             self.table.entries[..index].iter().map(|entry| entry.length as usize).sum();
         let bytes = &self.body[start..][..entry.length as usize];
-        (Digest::of(bytes) == entry.digest).then(|| ciborium::from_reader(bytes).ok())?
+        (check == Check::Structure || Digest::of(bytes) == entry.digest)
+            .then(|| ciborium::from_reader(bytes).ok())?
     }
+}
+
+/// How closely a stored record is examined when it is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    /// Against the digest that was signed.
+    Digest,
+    /// Only that it decodes. For an index that follows a commit written a moment ago.
+    Structure,
 }
 
 /// Gathers changes into packs.

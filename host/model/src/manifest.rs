@@ -33,6 +33,10 @@ pub struct Manifest {
     /// The operations that it performs, as a processor or a service.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub operations: Vec<Offer>,
+    /// The usual extensions of the files that it processes, without dots. They only order the
+    /// components that look at a file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub extensions: Vec<String>,
     /// The IRI that each prefix of its field names stands for.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub namespaces: BTreeMap<String, String>,
@@ -53,6 +57,10 @@ pub struct Format {
     /// Its usual file extensions, without dots. They only order the handlers that look at a file.
     #[serde(default)]
     pub extensions: Vec<String>,
+    /// The extensions of other files that one of this format may refer to. Those among the files
+    /// that the user gave are handed to its splitter.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub companions: Vec<String>,
     /// Whether the component reads it.
     #[serde(default = "yes")]
     pub reads: bool,

@@ -73,6 +73,16 @@ pub struct Source<'a> {
     pub options: &'a Options,
 }
 
+impl Source<'_> {
+    /// Another of the files that the user gave, by its path from this file's folder, such as
+    /// `types/common.xsd` or `../base.wsdl`. The host offers those whose extension is among the
+    /// format's `companions` in `plugin.toml`.
+    pub fn companion(&self, path: &str) -> Option<Vec<u8>> {
+        let text = self.options.get(&format!("@companion.{path}"))?;
+        Some(text.chars().map(|byte| byte as u8).collect())
+    }
+}
+
 /// One record's bytes, as the [`Splitter`] gave them.
 #[derive(Clone, Copy, Debug)]
 pub struct Original<'a> {

@@ -33,25 +33,39 @@
 //! # Result::<()>::Ok(())
 //! ```
 //!
+//! For a format that is mapped to Dublin Core, [`Payload`] finds its records in lists and in OAI-PMH
+//! and SRU responses, [`add_details`] keeps its own elements, and [`Draft`] applies edits to an
+//! original. [`NestedSplitter`] streams records that hold other records.
+//!
 //! Nothing outside the file is ever fetched. Of a DTD only the internal general entities are used.
 
 mod chars;
 mod cutter;
+mod draft;
 mod element;
 mod entities;
+mod excerpt;
+mod field;
 mod head;
 mod lexer;
 mod markup;
+mod nested;
 mod parser;
+mod payload;
 mod scope;
 mod splitter;
 #[cfg(test)]
 mod tests;
 
 pub use chars::{clean, escape, escape_attribute, is_name};
+pub use draft::{Addition, Draft};
 pub use element::{Attribute, Element, Node};
+pub use excerpt::excerpt;
+pub use field::{Field, add_details};
 pub use head::Head;
 pub use markup::Markup;
+pub use nested::{Hierarchy, NestedSplitter};
+pub use payload::Payload;
 pub use scope::Path;
 pub use splitter::Splitter;
 

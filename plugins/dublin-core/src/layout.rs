@@ -37,8 +37,14 @@ fn is_named_like_record(element: &Element<'_>) -> bool {
     matches!(element.local_name(), "record" | "records" | "item" | "entry" | "metadata" | "mtd")
 }
 
+/// Whether `element` is the record of digitised heritage that the Synapse catalogue exchanges.
+pub fn is_heritage(element: &Element<'_>) -> bool {
+    let own = ["title", "relatedAsset", "archivalDate", "mimeFormat", "digitalObjectOwner"];
+    element.local_name() == "digitalObject" && own.iter().any(|name| element.first(name).is_some())
+}
+
 fn is_description(element: &Element<'_>) -> bool {
-    if is_container(element.namespace(), element.local_name()) {
+    if is_container(element.namespace(), element.local_name()) || is_heritage(element) {
         return true;
     }
     let is_record = |child: &&Element<'_>| {

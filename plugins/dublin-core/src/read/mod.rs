@@ -1,7 +1,9 @@
 //! From an original to fields.
 
 mod dspace;
+mod implied;
 mod properties;
+mod structure;
 
 pub use properties::field_name;
 use stationer_sdk::xml::Element;
@@ -25,6 +27,7 @@ pub fn contents(original: &str) -> Result<Contents> {
         _ => properties::fields(&record, description),
     };
     fields.retain(|field| !field.text.is_empty());
+    fields.extend(implied::fields(description, &fields));
     let first =
         |name| fields.iter().find(|field| field.name == name).map(|field| field.text.clone());
     let source_id = layout::envelope_id(&record)

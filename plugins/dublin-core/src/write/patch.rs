@@ -9,7 +9,7 @@ use stationer_sdk::{Record, Result};
 use super::fresh;
 use super::property::Property;
 use crate::flavour::Flavour;
-use crate::read::field_name;
+use crate::read::{self, field_name};
 use crate::{layout, namespaces};
 
 /// An edit to a field or to any of its parts rewrites that field's elements, in place of the first.
@@ -39,7 +39,12 @@ pub fn apply(original: &str, record: Record<'_>, out: &mut Output) -> Result<Str
     for name in unwritten {
         patched.extend(["\n", &elements(name, record, description, out)?]);
     }
-    Ok(patched + &original[last.span().end..])
+    patched.push_str(&original[last.span().end..]);
+    let is_removed = |name: &str| edited.contains(name) && record.first(name).is_none();
+    if let Some(field) = read::contents(&patched)?.fields.iter().find(|it| is_removed(&it.name)) {
+        out.warn("a removed field is still implied by other elements", &field.name);
+    }
+    Ok(patched)
 }
 
 /// The field that `name` is, or is a part of.

@@ -2,6 +2,7 @@
 
 #![cfg(test)]
 
+mod mtd;
 mod reading;
 mod round_trip;
 mod writing;

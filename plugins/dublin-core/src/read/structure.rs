@@ -1,0 +1,110 @@
+//! The parts of a document and the segments of a recording.
+//!
+//! Dotted fields cannot say which page belongs to which part, so each part is also put in one line.
+
+use stationer_sdk::xml::Element;
+
+/// A line for each part of a `documentStructure` and each MPEG-7 segment, in document order.
+pub fn contents(description: &Element<'_>) -> impl Iterator<Item = String> {
+    let parts =
+        structures(description).flat_map(parts).map(|part| labelled(name(part), pages(part)));
+    let segments = description.descendants().filter(|it| is_segment(it)).map(segment);
+    parts.chain(segments).filter(|line| !line.is_empty())
+}
+
+/// A line for each restriction on the document, or on one of its parts.
+pub fn restrictions(description: &Element<'_>) -> impl Iterator<Item = String> {
+    structures(description).flat_map(|structure| {
+        let whole = [
+            (flag(structure, "printable") == Some(false), "No printing or download"),
+            (flag(structure, "intranetOnly") == Some(true), "Intranet only"),
+        ];
+        let whole = whole.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_owned());
+        whole.chain(parts(structure).flat_map(part_restrictions))
+    })
+}
+
+fn structures<'e, 'a>(description: &'e Element<'a>) -> impl Iterator<Item = &'e Element<'a>> {
+    description.descendants().filter(|it| is_called(it, "documentStructure"))
+}
+
+fn parts<'e, 'a>(structure: &'e Element<'a>) -> impl Iterator<Item = &'e Element<'a>> {
+    structure.descendants().filter(|it| is_called(it, "part"))
+}
+
+fn name(part: &Element<'_>) -> Option<String> {
+    property(part, &["name", "title", "identifier", "id"])
+}
+
+fn pages(part: &Element<'_>) -> Option<String> {
+    let first = property(part, &["firstPage", "physicalPage", "startPage"])?;
+    let count = property(part, &["pageCount", "pages"]).and_then(|count| count.parse::<u32>().ok());
+    let last = count
+        .filter(|&count| count > 1)
+        .and_then(|count| first.parse::<u32>().ok()?.checked_add(count - 1));
+    Some(last.map_or(format!("p. {first}"), |last| format!("pp. {first}-{last}")))
+}
+
+fn part_restrictions(part: &Element<'_>) -> impl Iterator<Item = String> {
+    let groups = part.children().filter(|it| is_called(it, "restrictions"));
+    let holders: Vec<_> = [part].into_iter().chain(groups).collect();
+    [("viewRestriction", "viewing"), ("downloadRestriction", "download")].into_iter().filter_map(
+        move |(rule, act)| {
+            let element =
+                holders.iter().flat_map(|it| it.children()).find(|it| is_called(it, rule));
+            let stated = holders.iter().find_map(|holder| flag(holder, rule));
+            if !stated.unwrap_or(element.is_some()) {
+                return None;
+            }
+            let mut line = format!("{}: {act} restricted", labelled(name(part), pages(part)));
+            for (word, names) in [("from", ["from", "start"]), ("until", ["until", "end"])] {
+                let day = element
+                    .into_iter()
+                    .chain(holders.iter().copied())
+                    .find_map(|it| property(it, &names));
+                line.extend(day.map(|day| format!(" {word} {day}")));
+            }
+            Some(line)
+        },
+    )
+}
+
+fn is_segment(element: &Element<'_>) -> bool {
+    matches!(element.local_name(), "AudioVisualSegment" | "VideoSegment" | "AudioSegment")
+}
+
+fn segment(segment: &Element<'_>) -> String {
+    let find = |name| {
+        let own = segment.children().filter(|it| !it.local_name().ends_with("Decomposition"));
+        own.flat_map(Element::descendants).find(|it| it.local_name() == name).map(Element::line)
+    };
+    let time = find("MediaTimePoint").or_else(|| find("MediaRelTimePoint")).map(|start| {
+        let start = start.trim_start_matches('T');
+        find("MediaDuration")
+            .map_or(format!("at {start}"), |length| format!("at {start} for {length}"))
+    });
+    labelled(find("Title").or_else(|| find("FreeTextAnnotation")), time)
+}
+
+fn labelled(name: Option<String>, place: Option<String>) -> String {
+    name.into_iter().chain(place).collect::<Vec<_>>().join(", ")
+}
+
+fn is_called(element: &Element<'_>, name: &str) -> bool {
+    element.local_name().eq_ignore_ascii_case(name)
+}
+
+/// The first of `names` that `element` has, as an attribute or a child, in any case.
+fn property(element: &Element<'_>, names: &[&str]) -> Option<String> {
+    names.iter().find_map(|name| {
+        let attribute =
+            element.attributes().iter().find(|it| it.local_name().eq_ignore_ascii_case(name));
+        let child = || element.children().find(|it| is_called(it, name)).map(Element::line);
+        attribute.map(|it| it.value().trim().to_owned()).or_else(child).filter(|it| !it.is_empty())
+    })
+}
+
+/// Anything but a plain no counts as yes, so that no restriction is overlooked.
+fn flag(element: &Element<'_>, name: &str) -> Option<bool> {
+    property(element, &[name]).map(|text| !matches!(&*text.to_lowercase(), "false" | "0" | "no"))
+}

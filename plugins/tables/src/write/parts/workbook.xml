@@ -1,0 +1,3 @@
+<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">
+  <sheets><sheet name="Records" sheetId="1" r:id="rId1"/></sheets>
+</workbook>

@@ -94,7 +94,8 @@ fn flags(metadata: &Metadata, sysroot: &Path) -> Vec<String> {
     // The last prefix that fits is used, and this order puts a folder after those that contain it.
     let remapped: BTreeMap<_, _> =
         around.chain([(sysroot, "rust"), (&metadata.target_directory, "target")]).collect();
-    ["-Ctarget-feature=+simd128".into()]
+    // A component has no source of entropy, so one that depends on getrandom supplies its own.
+    ["-Ctarget-feature=+simd128".into(), r#"--cfg=getrandom_backend="custom""#.into()]
         .into_iter()
         .chain(remapped.into_iter().map(remap))
         .collect()

@@ -72,7 +72,7 @@ fn read_one<F: Format>(original: &Original<'_>, records: &mut RecordsBuilder) ->
     if !problems.iter().any(|problem| problem.skipped) {
         records.push(|record| {
             for (name, value) in Records(batch).iter().flat_map(Record::entries) {
-                record.add(name, value);
+                record.add_even_if_empty(name, value);
             }
             for (name, value) in &original.options.0 {
                 record.add(&format!("{}{name}", attribute::OPTION_PREFIX), value);
@@ -97,7 +97,7 @@ pub fn edit(records: &Records, name: &str, values: &[&str]) -> Records {
         let place = place.unwrap_or(usize::MAX).min(entries.len());
         entries.splice(place..place, values.iter().map(|text| (name, Value::new(text))));
         edited.push(|record| {
-            entries.into_iter().for_each(|(name, value)| record.add(name, value));
+            entries.into_iter().for_each(|(name, value)| record.add_even_if_empty(name, value));
             record.add(attribute::EDITED, name);
             if let Some((format, bytes)) = old.original() {
                 record.original(format, bytes);

@@ -64,10 +64,15 @@ impl RecordBuilder<'_> {
 
     /// Appends a value to the field `name`. Empty text is left out.
     pub fn add<'v>(&mut self, name: &str, value: impl Into<Value<'v>>) {
-        let Value { text, qualifier, bits } = value.into();
-        if text.is_empty() {
-            return;
+        let value = value.into();
+        if !value.text.is_empty() {
+            self.add_even_if_empty(name, value);
         }
+    }
+
+    /// As [`add`](Self::add), for a format in which empty text is a value, as it is in RDF.
+    pub fn add_even_if_empty(&mut self, name: &str, value: Value<'_>) {
+        let Value { text, qualifier, bits } = value;
         let batch = &mut *self.0;
         let start = batch.text.len();
         batch.text.push_str(text);

@@ -63,6 +63,12 @@ impl Header {
     }
 
     fn describe(&self, row: &Row, order: Option<Order>, out: &mut RecordBuilder<'_>) -> Result<()> {
+        let lacks_id = |at: usize| {
+            self.columns[at] != Column::SourceId && row.cells().nth(at).is_none_or(str::is_empty)
+        };
+        if self.id_position.is_some_and(lacks_id) {
+            out.warn("the row has no identifier, so a changed copy will not replace it", "");
+        }
         for (position, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let cell = cell::unguard(cell);
             if self.id_position == Some(position) {

@@ -19,7 +19,10 @@ pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {
         return Some(Guess::certain("xlsx"));
     }
     let text = text::head(head);
-    if text.contains(['\0', '\u{1E}']) {
+    let is_named_as_text = is_named(&["csv", "tsv", "tab"]);
+    // A database may leave a stray NUL in a cell, but binary formats show themselves sooner.
+    let lines = if is_named_as_text { 1 } else { usize::MAX };
+    if text.lines().take(lines).any(|line| line.contains(['\0', '\u{1E}'])) {
         return is_named(&["xlsx", "xls"]).then(|| Guess::possible("xlsx"));
     }
     if OTHER_FORMATS.iter().any(|start| text.trim_start().starts_with(start)) {
@@ -31,7 +34,7 @@ pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {
     match sample {
         Some(sample) if has_known_columns(&sample) => Some(Guess::likely(format)),
         Some(sample) if is_convincing(&sample) => Some(Guess::possible(format)),
-        _ => is_named(&["csv", "tsv", "tab"]).then(|| Guess::possible(format)),
+        _ => is_named_as_text.then(|| Guess::possible(format)),
     }
 }
 

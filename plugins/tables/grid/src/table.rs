@@ -5,6 +5,8 @@ use stationer_sdk::format::{Pieces, Place};
 
 use crate::{Layout, Row, delimited, header};
 
+const TOTALS: [&str; 5] = ["total", "total:", "totals", "subtotal", "grand total"];
+
 pub(crate) struct Table {
     pub(crate) header: Row,
     /// The header's, without empty cells at its end.
@@ -47,6 +49,10 @@ impl Table {
         if header == line {
             out.warn("a repeat of the header was left out", format_args!("line {}", place.line));
             return 0;
+        }
+        let is_total = |cell: &str| TOTALS.iter().any(|it| cell.eq_ignore_ascii_case(it));
+        if row.filled().next().is_some_and(is_total) {
+            out.warn("the row looks like a total, and was kept; delete it if it is no record", "");
         }
         out.push(self.original.as_bytes(), place);
         self.original.len()

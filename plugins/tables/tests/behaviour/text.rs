@@ -98,3 +98,11 @@ fn a_table_without_a_header_is_reported() {
     let reading = read_with("Comets,1705\nOrbits,1831\n", "csv", &[]).unwrap();
     assert!(reading.warnings[0].contains("put a header above it (Comets, 1705)"));
 }
+
+#[test]
+fn rows_that_may_be_no_records_are_reported() {
+    let warnings = read("ID,Title,Price\n,,EUR\n1,Comets,4\nID,Title,Price\nTotal,,4\n").warnings;
+    for cause in ["no identifier", "repeat of the header", "like a total"] {
+        assert_eq!(warnings.iter().filter(|it| it.contains(cause)).count(), 1, "{warnings:?}");
+    }
+}

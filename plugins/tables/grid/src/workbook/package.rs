@@ -12,12 +12,15 @@ use super::over_limit;
 
 /// What all parts together may expand to, whatever sizes the archive claims.
 const MAX_EXPANSION_MIB: usize = 256;
+/// Empty elements take little space but as much time as any. A cell is about five tokens.
+const MAX_TOKENS: u32 = 30_000_000;
 /// The longest tag or run of text. Excel's longest cell has under 256 KiB.
 const MAX_TOKEN_MIB: usize = 1;
 
 pub(super) struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
     expanded: u64,
+    tokens: u32,
 }
 
 /// Elements are known by their local names, which serves both transitional and strict workbooks.
@@ -48,7 +51,7 @@ impl<'a> Package<'a> {
         let archive = ZipArchive::new(Cursor::new(file)).map_err(|cause| {
             Error::new("the workbook is damaged or cut short").with_detail(cause)
         })?;
-        Ok(Self { archive, expanded: 0 })
+        Ok(Self { archive, expanded: 0, tokens: 0 })
     }
 
     /// Hands over the tokens of the part at `path`, for as long as `take` returns true.
@@ -77,6 +80,12 @@ impl<'a> Package<'a> {
             }
             if self.expanded > (MAX_EXPANSION_MIB as u64) << 20 {
                 return Err(over_limit("the workbook expands to", MAX_EXPANSION_MIB));
+            }
+            self.tokens += 1;
+            if self.tokens > MAX_TOKENS {
+                return Err(Error::new(
+                    "the workbook is over the limit of about 6 million cells; save the sheet as CSV",
+                ));
             }
             let goes_on = match event.map_err(|cause| damaged(&cause))? {
                 Event::Start(_) if depth == MAX_DEPTH => return Err(damaged(&"it nests too deep")),

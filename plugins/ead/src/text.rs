@@ -48,7 +48,7 @@ pub fn heading(element: &Element<'_>) -> String {
 }
 
 fn gather(element: &Element<'_>, out: &mut String) {
-    let is_running_text = element.has_own_text();
+    let (is_running_text, mut is_first) = (element.has_own_text(), true);
     for node in element.nodes() {
         match node {
             Node::Text(text) => out.push_str(&text.replace(['\n', '\r'], " ")),
@@ -57,12 +57,13 @@ fn gather(element: &Element<'_>, out: &mut String) {
                 let gap = match child.local_name() {
                     name if BLOCKS.contains(&name) => "\n",
                     "lb" => " ",
-                    name if is_running_text || INLINE.contains(&name) => "",
+                    name if is_first || is_running_text || INLINE.contains(&name) => "",
                     _ => " ",
                 };
                 out.push_str(gap);
                 gather(child, out);
-                out.push_str(gap);
+                out.push_str(if gap == "\n" { gap } else { "" });
+                is_first = false;
             }
         }
     }

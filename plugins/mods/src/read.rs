@@ -1,5 +1,7 @@
 //! From MODS to Dublin Core.
 
+use std::collections::HashSet;
+
 use stationer_sdk::xml::{Element, Field};
 use stationer_sdk::{bf, bibo, date, dc, dcterms};
 
@@ -28,7 +30,10 @@ pub fn fields(mods: &Element<'_>) -> Vec<Field> {
         true => child.children().collect(),
         false => vec![child],
     });
-    statements.flat_map(|element| statement(mods, element)).collect()
+    // MODS often says a thing twice, as transcribed and as coded.
+    let mut seen = HashSet::new();
+    let fields = statements.flat_map(|element| statement(mods, element));
+    fields.filter(|it| seen.insert((it.name, it.text.clone(), it.language.clone()))).collect()
 }
 
 /// The record's own identifier, or else one that names only this resource. An ISBN does not.

@@ -62,21 +62,7 @@ fn element(field: &str, value: Value<'_>) -> Option<Addition> {
     let nested = |outer, kind, inner| {
         Addition::new(None, &[(outer, &[("type", kind), language]), (inner, &[])], text)
     };
-    let related = |kind| {
-        let item = [("type", kind)];
-        match text.contains("://") && !text.contains(' ') {
-            true => Addition::new(
-                None,
-                &[("relatedItem", &item), ("identifier", &[("type", "uri")])],
-                text,
-            ),
-            false => Addition::new(
-                None,
-                &[("relatedItem", &item), ("titleInfo", &[]), ("title", &[])],
-                text,
-            ),
-        }
-    };
+    let related = |kind| related(kind, text);
     Some(match field {
         dc::TITLE => nested("titleInfo", "", "title"),
         dcterms::ALTERNATIVE => nested("titleInfo", "alternative", "title"),
@@ -112,6 +98,18 @@ fn element(field: &str, value: Value<'_>) -> Option<Addition> {
                 .or_else(|| terms::name(DATES, field).map(|name| dated(name, text)));
         }
     })
+}
+
+/// A related work is known by its identifier, or else by its title.
+fn related(kind: &str, text: &str) -> Addition {
+    let item = ("relatedItem", &[("type", kind)][..]);
+    let identified =
+        |scheme| Addition::new(None, &[item, ("identifier", &[("type", scheme)])], text);
+    match text.contains(' ') {
+        false if text.contains("://") => identified("uri"),
+        false if text.starts_with("10.") && text.contains('/') => identified("doi"),
+        _ => Addition::new(None, &[item, ("titleInfo", &[]), ("title", &[])], text),
+    }
 }
 
 fn name(value: Value<'_>, role: &str) -> Addition {

@@ -144,24 +144,30 @@ impl Draft {
         text + "\n" + &self.root.end
     }
 
-    /// Returns which of `values` the remaining statements say.
+    /// Returns which of `values` the remaining statements say. Several may say the same one.
     fn withdraw_outdated(&mut self, values: &[(&str, Value<'_>)]) -> HashSet<usize> {
-        let mut cursors: HashMap<&str, usize> = HashMap::new();
+        let (mut said, mut cursors) = (HashSet::new(), HashMap::<&str, usize>::new());
         for statement in self.statements.iter_mut().filter(|it| !it.markup.is_empty()) {
             let mut advanced = cursors.clone();
-            let places = statement.fields.iter().map(|field| {
+            for field in &statement.fields {
+                let is_it =
+                    |&at: &usize| values[at].0 == field.name && values[at].1.text() == field.text;
                 let cursor = advanced.entry(field.name).or_default();
-                *cursor += 1 + values[*cursor..]
-                    .iter()
-                    .position(|(name, value)| *name == field.name && value.text() == field.text)?;
-                Some(*cursor - 1)
-            });
-            match places.collect() {
-                Some(places) => (statement.says, cursors) = (places, advanced),
-                None => statement.markup.clear(),
+                if let Some(at) = (*cursor..values.len()).find(is_it) {
+                    statement.says.push(at);
+                    *cursor = at + 1;
+                } else if !said.iter().chain(&statement.says).any(is_it) {
+                    statement.markup.clear();
+                }
+            }
+            if statement.markup.is_empty() {
+                statement.says.clear();
+            } else {
+                said.extend(&statement.says);
+                cursors = advanced;
             }
         }
-        self.statements.iter().flat_map(|it| it.says.iter().copied()).collect()
+        said
     }
 
     /// `neighbour` is a statement and the place beside it, which is taken if the groups agree.
@@ -188,7 +194,9 @@ impl Draft {
                 (Some(self.groups.len() - 1), self.statements.len())
             }
         };
-        let mut markup = addition.markup.finish()?.trim_end().to_owned();
+        // `>` is escaped in text, so only line ends between tags are indented.
+        let indented = if group.is_some() { ">\n    " } else { ">\n  " };
+        let mut markup = addition.markup.finish()?.trim_end().replace(">\n", indented);
         let Some(name_end) = markup.find([' ', '/', '>']) else { return Ok(()) };
         let local_name = markup[..name_end].trim_start_matches('<').to_owned();
         markup.insert_str(name_end, &self.declaration);

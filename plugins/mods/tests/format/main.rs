@@ -107,3 +107,12 @@ fn what_cannot_be_written_is_reported() {
         "{warnings:?}"
     );
 }
+
+#[test]
+fn a_value_said_twice_is_read_once_and_both_elements_survive_an_edit() {
+    let twice = "<m:typeOfResource>text</m:typeOfResource><m:genre>text</m:genre><m:subject>";
+    let records = read(&SAMPLE.replace("<m:subject>", twice)).records;
+    assert_eq!(records.iter().flat_map(|it| it.values("dc:type")).count(), 1);
+    let written = write(&testing::edit(&records, "dc:title", &["Atlas"]));
+    assert!(written.contains("<m:typeOfResource>") && written.contains("<m:genre>"), "{written}");
+}

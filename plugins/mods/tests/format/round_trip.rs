@@ -58,7 +58,9 @@ proptest! {
             records.push(|record| {
                 record.source_id(id);
                 record.add("dc:title", id);
-                fields.iter().for_each(|(name, text)| record.add(name, text));
+                for (at, (name, text)) in fields.iter().enumerate() {
+                    record.add(name, &format!("{text} #{at}"));
+                }
                 Ok(())
             });
         }

@@ -51,8 +51,6 @@ impl Glyph {
     fn new(glyph: &PositionedGlyph<'_>, page: Affine, mode: WritingMode) -> Self {
         let mut text = match glyph.as_unicode() {
             Some(BfString::Char(char)) => char.into(),
-            // Another glyph carries this one's letters. A word joiner holds its place in the word.
-            Some(BfString::String(text)) if text.is_empty() => "\u{2060}".into(),
             Some(BfString::String(text)) => text,
             None => String::new(),
         };

@@ -53,8 +53,8 @@ impl Column {
         let key = grid::key(name);
         let field = match exact(name) {
             Some(field) => field,
-            None if name == SOURCE_ID => return Self::SourceId,
-            None if name == MORE_FIELDS => return Self::MoreFields,
+            None if name.eq_ignore_ascii_case(SOURCE_ID) => return Self::SourceId,
+            None if name.eq_ignore_ascii_case(MORE_FIELDS) => return Self::MoreFields,
             None if key.is_empty() => Field::unnamed(position),
             None if ID_KEYS.contains(&key.as_str()) => {
                 Field { identifies: true, ..Field::new(dc::IDENTIFIER) }

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 const ROOT: &str = "../..";
 
 /// Named one by one, so that no `target` folder is watched or embedded.
-const CARRIED: [&str; 13] = [
+const CARRIED: [&str; 14] = [
     "wit",
     "sdk/Cargo.toml",
     "sdk/src",
@@ -19,6 +19,7 @@ const CARRIED: [&str; 13] = [
     "sdk/templates/Cargo.lock",
     "sdk/templates/common",
     "sdk/templates/format",
+    "sdk/templates/mapping",
     "sdk/templates/processor",
     "sdk/templates/query",
     "sdk/templates/replication",

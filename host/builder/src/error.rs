@@ -21,6 +21,10 @@ pub enum Error {
     Exists(PathBuf),
     #[error("Python has a template for the format world only; write a {0} plugin in Rust")]
     NoPythonTemplate(World),
+    #[error("a mapping describes a format; write a {0} plugin in Rust")]
+    NoMappingTemplate(World),
+    #[error("this binary's handler for mappings is damaged; install Stationer again")]
+    NoSlot,
     #[error("cannot run `{program}`: {cause}; `stationer doctor` says what is missing")]
     Spawn { program: String, cause: io::Error },
     #[error("`{program}` failed; its messages are above")]

@@ -5,6 +5,7 @@
 mod carried;
 mod error;
 mod manifest;
+mod mapping;
 mod project;
 mod python;
 mod rust;

@@ -11,7 +11,7 @@ use wit_component::ComponentEncoder;
 
 use crate::carried::make_parent;
 use crate::manifest::{self, Settings};
-use crate::{Error, python, rust};
+use crate::{Error, mapping, python, rust};
 
 /// The folder of a project that holds its test inputs.
 pub const FIXTURES: &str = "fixtures";
@@ -19,24 +19,27 @@ pub const FIXTURES: &str = "fixtures";
 /// The folder of a project that receives the component.
 const OUTPUT: &str = "target";
 
-/// A language that has an SDK.
+/// What a plugin can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     /// Compiled by cargo.
     Rust,
     /// Bundled with its interpreter by componentize-py.
     Python,
+    /// A description of a table or an XML vocabulary, which needs no compiler.
+    Mapping,
 }
 
 impl Language {
     /// Every language.
-    pub const ALL: [Self; 2] = [Self::Rust, Self::Python];
+    pub const ALL: [Self; 3] = [Self::Rust, Self::Python, Self::Mapping];
 
     /// What commands call it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Rust => "rust",
             Self::Python => "python",
+            Self::Mapping => "mapping",
         }
     }
 }
@@ -89,10 +92,13 @@ impl Project {
             rust::compile(&self.folder, self.settings.target)
         } else if self.folder.join(python::MAIN_FILE).exists() {
             python::compile(&self.folder)
+        } else if self.folder.join(mapping::MAIN_FILE).exists() {
+            mapping::compile(&self.folder, &self.manifest)
         } else {
-            let (rust, python) = (rust::PACKAGE_FILE, python::MAIN_FILE);
+            let (rust, python, mapping) =
+                (rust::PACKAGE_FILE, python::MAIN_FILE, mapping::MAIN_FILE);
             let cause = format!(
-                "it has neither {rust} nor {python}; for another toolchain, name its output as `component` under `[build]`"
+                "it has neither {rust} nor {python} nor {mapping}; for another toolchain, name its output as `component` under `[build]`"
             );
             Err(Error::project(&self.folder, cause))
         }

@@ -23,12 +23,16 @@ pub fn create(
     world: World,
     language: Language,
 ) -> Result<Vec<PathBuf>, Error> {
-    if language == Language::Python && world != World::Format {
-        return Err(Error::NoPythonTemplate(world));
-    }
-    let own = format!("{world}/");
+    let own = match (language, world) {
+        (Language::Mapping, World::Format) => "mapping/".to_owned(),
+        (Language::Python, World::Format) | (Language::Rust, _) => format!("{world}/"),
+        (Language::Python, _) => return Err(Error::NoPythonTemplate(world)),
+        (Language::Mapping, _) => return Err(Error::NoMappingTemplate(world)),
+    };
+    let is_replaced = |path| carried::templates(&own).any(|(found, _)| found == path);
+    let common = carried::templates("common/").filter(|(path, _)| !is_replaced(*path));
     let lock = carried::templates("").filter(|(path, _)| *path == "Cargo.lock");
-    let files: Vec<_> = (carried::templates(&own).chain(carried::templates("common/")).chain(lock))
+    let files: Vec<_> = (carried::templates(&own).chain(common).chain(lock))
         .filter(|(path, _)| language_of(path).is_none_or(|only| only == language))
         .map(|(path, text)| {
             let name = if path.starts_with("Cargo.") { package(name) } else { name.to_string() };
@@ -44,7 +48,9 @@ pub fn create(
         let written = File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
         written.map_err(Error::file(path))?;
     }
-    carried::restore_sdk(folder, language)?;
+    if language != Language::Mapping {
+        carried::restore_sdk(folder, language)?;
+    }
     Ok(files.into_iter().map(|(path, _)| path).collect())
 }
 

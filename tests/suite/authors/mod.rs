@@ -5,6 +5,7 @@ mod compatibility;
 mod developing;
 mod doctor;
 mod guide;
+mod mappings;
 mod project;
 mod python;
 mod templates;

@@ -21,7 +21,7 @@ pub struct Arguments {
     /// What the plugin is to do
     #[arg(long, value_name = "WORLD", default_value = "format", value_parser = one_of(World::ALL, World::name))]
     kind: World,
-    /// What to write it in
+    /// What to write it in. A mapping describes a table or XML, and needs no code
     #[arg(long, default_value = "rust", value_parser = one_of(Language::ALL, Language::name))]
     lang: Language,
     /// What to call it, and the format or language that it offers [default: after the folder]

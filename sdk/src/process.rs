@@ -95,7 +95,14 @@ impl<P: Processor + 'static> wit::GuestJob for Running<P> {
         options: types::Options,
     ) -> Result<wit::Job, Failure> {
         report_panics();
-        let job = Job { operation, media_type, options: Options(options), bytes: Vec::new() };
+        let options = Options(options);
+        // A buffer that had to double as it filled would take three times the file's size.
+        let size = options.get("@size").and_then(|size| size.parse().ok()).unwrap_or(0);
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size).map_err(|_| {
+            Error::new("the file is larger than a component's memory").into_failure()
+        })?;
+        let job = Job { operation, media_type, options, bytes };
         let outputs: Outputs = Box::new(std::iter::empty());
         Ok(wit::Job::new(Self {
             input: Some(job).into(),

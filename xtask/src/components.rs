@@ -90,10 +90,21 @@ impl Project {
         Ok(fs::write(root().join(STAMPS), lines.join("\n") + "\n")?)
     }
 
+    /// Its own folder, and those of the libraries that it has beside it.
+    fn folders(&self) -> Result<Vec<PathBuf>> {
+        let cargo: toml::Table = fs::read_to_string(self.folder.join("Cargo.toml"))?.parse()?;
+        let dependencies = cargo
+            .get("dependencies")
+            .and_then(toml::Value::as_table)
+            .into_iter()
+            .flat_map(toml::Table::values);
+        let paths = dependencies.filter_map(|dependency| dependency.get("path")?.as_str());
+        Ok(paths.map(|path| self.folder.join(path)).chain([self.folder.clone()]).collect())
+    }
+
     fn stamp(&self) -> Result<String> {
         let mut sources = Hasher::default();
-        for top in SHARED_SOURCES.iter().map(|path| root().join(path)).chain([self.folder.clone()])
-        {
+        for top in SHARED_SOURCES.iter().map(|path| root().join(path)).chain(self.folders()?) {
             let walk = WalkDir::new(&top).sort_by_file_name().into_iter();
             for entry in walk.filter_entry(|entry| {
                 entry.depth() != 1 || !NOT_SOURCES.iter().any(|name| entry.file_name() == *name)

@@ -88,6 +88,20 @@ impl Description {
         Ok(Self { digest: Digest::of(bytes), size: bytes.len() as u64, manifest, worlds, grants })
     }
 
+    /// Whether two descriptions are of one component. Hints and prose are not compared, since a
+    /// signer's older program leaves out the manifest keys that it does not know.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        fn essence(it: &Description) -> impl PartialEq {
+            let Manifest { name, version, formats, languages, operations, .. } = &it.manifest;
+            let formats: Vec<_> =
+                formats.iter().map(|format| (&format.name, format.reads, format.writes)).collect();
+            let offers = [languages, operations]
+                .map(|offers| offers.iter().map(|offer| &offer.name).collect::<Vec<_>>());
+            (it.digest, it.size, name, version, &it.worlds, &it.grants, formats, offers)
+        }
+        essence(self) == essence(other)
+    }
+
     /// The names of all that a component imports, whether or not this host offers it.
     pub fn imports(bytes: &[u8]) -> Result<Vec<&str>, DescriptionError> {
         Ok(Outline::of(bytes)?.imports)
@@ -218,6 +232,18 @@ mod tests {
         let imports =
             ["stationer:plugin/log@1.0.0", "stationer:plugin/state@1.0.0", "wasi:io/poll@0.2.6"];
         assert_eq!(grants(&imports, &[World::Service].into()).unwrap(), [Grant::State].into());
+    }
+
+    #[test]
+    fn a_description_agrees_with_one_that_lacks_hints_but_not_with_one_that_lacks_an_offer() {
+        let described = |formats: serde_json::Value| -> Description {
+            let (digest, version) = (Digest::of(b""), "1.0.0");
+            let json = serde_json::json!({ "digest": digest, "size": 0, "name": "x", "version": version, "worlds": [], "grants": [], "formats": formats });
+            serde_json::from_value(json).unwrap()
+        };
+        let whole = described(serde_json::json!([{ "name": "a", "companions": ["xsd"] }]));
+        assert!(whole.agrees_with(&described(serde_json::json!([{ "name": "a" }]))));
+        assert!(!whole.agrees_with(&described(serde_json::json!([]))));
     }
 
     #[test]

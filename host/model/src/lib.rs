@@ -12,5 +12,5 @@ pub use component::{Description, DescriptionError, MAX_COMPONENT_BYTES, WIT_VERS
 pub use fields::{Field, Fields, FieldsError, Flags};
 pub use id::{CollectionId, Digest, Hasher, Lineage, ParseIdError, RecordId};
 pub use name::{InvalidName, Name};
-pub use record::{Options, Original, Record};
+pub use record::{Attachment, Options, Original, Record};
 pub use stationer_plan as plan;

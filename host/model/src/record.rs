@@ -20,6 +20,9 @@ pub struct Record {
     /// The fields that were changed after reading. A new import leaves them alone.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub edited: BTreeSet<String>,
+    /// The files that the record describes. No two have the same name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<Attachment>,
 }
 
 /// A record as its source had it, with all that is needed to derive its fields again.
@@ -37,26 +40,60 @@ pub struct Original {
     pub bytes: Vec<u8>,
 }
 
+/// A file that belongs to a record.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Attachment {
+    /// Its name, without folders.
+    pub name: String,
+    /// The digest of its content.
+    pub digest: Digest,
+    /// Its size in bytes.
+    pub size: u64,
+    /// Its type, as a processor recognised it.
+    pub media_type: String,
+    /// The digest of a further file that holds its text, if it has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<Digest>,
+}
+
 impl Record {
     /// Starts the source identifier of a record whose source gave it none; its original's digest follows.
     pub const DERIVED_ID_PREFIX: &str = "sha256:";
 
-    /// Whether both were read from the same bytes in the same way, by whichever handler.
-    pub fn has_same_source(&self, other: &Self) -> bool {
-        match (&self.original, &other.original) {
+    /// Whether this record already has all that `incoming` was made from: the same original, read
+    /// in the same way by whichever handler, and the same files.
+    pub fn has_source_of(&self, incoming: &Self) -> bool {
+        let has_original = match (&self.original, &incoming.original) {
             (Some(a), Some(b)) => {
                 a.bytes == b.bytes && a.format == b.format && a.options == b.options
             }
-            _ => false,
-        }
+            (_, None) => !incoming.files.is_empty(),
+            (None, Some(_)) => false,
+        };
+        has_original && incoming.files.iter().all(|file| self.files.contains(file))
     }
 
-    /// This newly read version, with the edits of the `earlier` one carried over.
+    /// This newly read version, with what the `earlier` one had gained carried over: its edits, its
+    /// other files and, if this is a bare document, its description.
     #[must_use]
     pub fn keeping_edits_of(mut self, earlier: &Self) -> Self {
+        if self.original.is_none() && earlier.original.is_some() {
+            (self.fields, self.original) = (earlier.fields.clone(), earlier.original.clone());
+        }
         for name in &earlier.edited {
             self.fields = self.fields.replacing(name, earlier.fields.named(name));
         }
+        for file in std::mem::replace(&mut self.files, earlier.files.clone()) {
+            self.attach(file);
+        }
         Self { edited: earlier.edited.clone(), ..self }
+    }
+
+    /// Adds a file, in the place of any with its name.
+    pub fn attach(&mut self, file: Attachment) {
+        match self.files.iter_mut().find(|other| other.name == file.name) {
+            Some(other) => *other = file,
+            None => self.files.push(file),
+        }
     }
 }

@@ -21,6 +21,9 @@ pub const ELEMENTS: [&str; 15] = [
     "dc:rights",
 ];
 
+/// The field under which the text of a record's files is searched. It is not stored in the record.
+pub const FULL_TEXT: &str = "stationer:text";
+
 /// The element that the field `name` is, or that it refines according to DCMI or BIBO.
 pub fn element_of(name: &str) -> Option<&'static str> {
     element_position(name).map(|position| ELEMENTS[position])

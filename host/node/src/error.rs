@@ -95,6 +95,7 @@ impl From<stationer_store::Error> for Error {
     fn from(error: stationer_store::Error) -> Self {
         use stationer_store::Error::{Busy, Locked, NameTaken, RecordTooLarge, Removed};
         let kind = match error {
+            stationer_store::Error::Source(cause) => return cause.into(),
             Busy(_) | Locked(_) => Kind::Busy,
             NameTaken(_) | RecordTooLarge { .. } => Kind::Invalid,
             Removed(_) => Kind::NotFound,

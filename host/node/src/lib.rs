@@ -5,6 +5,7 @@
 
 pub mod collections;
 pub mod components;
+pub mod documents;
 mod error;
 mod library;
 pub mod network;
@@ -24,7 +25,7 @@ use stationer_store::DataDirectory;
 use stationer_trust::SecretKey;
 
 pub use error::{Error, Kind, Result};
-pub use operation::{Input, Io, NoIo, Operation, Progress};
+pub use operation::{Companion, Input, Io, NoIo, Operation, Progress};
 pub use session::Session;
 
 use crate::components::Registry;

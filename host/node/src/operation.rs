@@ -34,6 +34,11 @@ pub trait Io {
         Ok(0)
     }
 
+    /// Other inputs that have one of `extensions`, which the present one may refer to.
+    fn companions(&self, _extensions: &[String]) -> io::Result<Vec<Companion>> {
+        Ok(Vec::new())
+    }
+
     /// Writes to the output.
     fn write(&self, _bytes: &[u8]) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
@@ -44,12 +49,31 @@ pub trait Io {
 }
 
 /// A file or stream that the user gave.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Input {
     /// What to call it in messages.
     pub label: String,
     /// Its file name, without folders; empty for a stream.
     pub file_name: String,
+    /// Its path from the name of the folder that was given, or of its own folder; empty for a
+    /// stream. It identifies a document.
+    pub path: String,
+    /// Whether it was found in a folder, rather than named.
+    pub is_in_folder: bool,
+    /// Whether another input has its folder and stem. Such inputs come one after another.
+    pub has_namesake: bool,
+    /// Whether the next input is one of those.
+    pub namesake_follows: bool,
+}
+
+/// A whole input, shown to the handler of another.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Companion {
+    /// Its path from that other input's folder.
+    pub path: String,
+    /// Its content.
+    #[serde(with = "serde_bytes")]
+    pub bytes: Vec<u8>,
 }
 
 /// News from a running operation.

@@ -21,8 +21,19 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 9] =
-    [STAGING, "cache", "collections", "components", "keys", "network", "sled", "tantivy", "trust"];
+const RESERVED: [&str; 11] = [
+    STAGING,
+    "cache",
+    "collections",
+    "components",
+    "derived",
+    "files",
+    "keys",
+    "network",
+    "sled",
+    "tantivy",
+    "trust",
+];
 
 /// A data directory that this process alone owns, until the value is dropped or the process dies.
 #[derive(Debug)]

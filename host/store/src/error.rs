@@ -14,6 +14,8 @@ pub enum Error {
     Io { path: PathBuf, cause: io::Error },
     #[error("{} is damaged: {cause}; restore it from a backup", path.display())]
     Damaged { path: PathBuf, cause: String },
+    #[error(transparent)]
+    Source(io::Error),
     #[error("{} is in use by another process", .0.display())]
     Locked(PathBuf),
     #[error("{} is not a Stationer data directory, and has its own `{entry}`; choose an empty or new folder", path.display())]

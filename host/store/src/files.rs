@@ -1,16 +1,17 @@
 //! Files, named by their SHA-256.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
 use stationer_model::{Digest, Hasher};
 
-use crate::{Folder, Result};
+use crate::{Error, Folder, Result};
 
 const CHUNK_BYTES: usize = 256 << 10;
 
 /// A set of files, each stored once under its digest.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Files(Folder);
 
 impl Files {
@@ -19,28 +20,34 @@ impl Files {
         Self(folder)
     }
 
-    /// Stores all that `source` gives, durably, without holding it in memory.
-    pub fn put(&self, mut source: impl Read) -> Result<Digest> {
+    /// Stores all that `source` gives, durably, without holding it in memory. Returns its digest and
+    /// its size.
+    pub fn put(&self, mut source: impl Read) -> Result<(Digest, u64)> {
         let (mut staged, mut hasher, mut chunk) =
             (self.0.stage()?, Hasher::default(), vec![0; CHUNK_BYTES]);
         loop {
             let length = match source.read(&mut chunk) {
                 Ok(0) => break,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                other => other.map_err(self.0.io(""))?,
+                other => other.map_err(Error::Source)?,
             };
             hasher.update(&chunk[..length]);
             staged.append(&chunk[..length])?;
         }
-        let digest = hasher.finish();
+        let (digest, size) = (hasher.finish(), staged.length());
         let name = digest.to_string();
         staged.publish(&self.0.folder(&name[..2])?, &name)?;
-        Ok(digest)
+        Ok((digest, size))
     }
 
     /// Whether the file is here.
     pub fn contains(&self, digest: Digest) -> bool {
         self.0.contains(&path_of(digest))
+    }
+
+    /// Opens a file for reading, unchecked.
+    pub fn open(&self, digest: Digest) -> Result<File> {
+        self.0.open(&path_of(digest))
     }
 
     /// The whole of a file, checked against its digest; `None` if it is not here.

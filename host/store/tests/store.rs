@@ -220,7 +220,8 @@ fn a_file_is_named_by_its_digest_and_checked_when_read() {
     let scratch = tempfile::tempdir().unwrap();
     let files =
         Files::new(DataDirectory::open(scratch.path()).unwrap().root().folder("files").unwrap());
-    let digest = files.put(&b"exemplar"[..]).unwrap();
+    let (digest, size) = files.put(&b"exemplar"[..]).unwrap();
+    assert_eq!(size, 8);
     assert_eq!(digest, Digest::of(b"exemplar"));
     assert_eq!(files.read_part(digest, 4, 100).unwrap(), b"plar");
     assert_eq!(files.read(Digest::of(b"other")).unwrap(), None);

@@ -46,7 +46,7 @@ impl Verified {
             return Err(VerifyError::Altered { signed, found });
         }
         let description = Description::of(&bytes)?;
-        if description != approval.component {
+        if !description.agrees_with(&approval.component) {
             let outline = |it: &Description| {
                 format!("{it} (worlds {:?}, grants {:?})", it.worlds, it.grants).to_lowercase()
             };

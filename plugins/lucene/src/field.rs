@@ -33,10 +33,12 @@ const ATTRIBUTES: [&str; 5] = [
 ];
 
 /// The short names beside those of the elements.
-const ALIASES: [(&str, &[&str]); 16] = [
+const ALIASES: [(&str, &[&str]); 18] = [
     ("author", &[dc::CREATOR, dc::CONTRIBUTOR]),
     ("name", &[dc::CREATOR, dc::CONTRIBUTOR]),
     ("year", &[attribute::YEAR]),
+    ("text", &["stationer:text"]),
+    ("fulltext", &["stationer:text"]),
     ("series", &[dcterms::IS_PART_OF]),
     ("note", &[dc::DESCRIPTION]),
     ("notes", &[dc::DESCRIPTION]),

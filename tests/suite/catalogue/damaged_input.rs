@@ -67,10 +67,10 @@ fn a_failed_import_does_not_publish_a_private_collection() {
 #[test]
 fn an_unknown_file_among_good_ones_is_skipped() {
     let node = Node::new();
-    node.write("in/README", "These are our records.\n");
-    node.write("in/records.mrc", series(0..2));
-    let run = node.run(&["--json", "import", "in", "-c", "c"]).exits(3).says("in/README");
-    assert_eq!(counts(&run), [2, 0, 0, 1]);
+    node.write("README", "These are our records.\n");
+    node.write("records.mrc", series(0..2));
+    let run = node.run(&["--json", "import", "README", "records.mrc", "-c", "c"]);
+    assert_eq!(counts(&run.exits(3).says("README: no installed handler")), [2, 0, 0, 1]);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod channel;
 mod collection;
 mod demo;
 mod doctor;
+mod document;
 mod key;
 mod plugin;
 mod record;
@@ -38,6 +39,10 @@ pub enum Command {
     Get(record::Get),
     /// Change fields of a record
     Edit(record::Edit),
+    /// Give files to a record, and index their text
+    Attach(document::Attach),
+    /// Derive text, a page's image or a thumbnail from a file
+    Process(document::Process),
     /// Delete records
     Delete(record::Delete),
     /// List, make, publish, rename and remove collections
@@ -82,6 +87,8 @@ impl Command {
             Self::Search(arguments) => arguments.run(context),
             Self::Get(arguments) => arguments.run(context),
             Self::Edit(arguments) => arguments.run(context),
+            Self::Attach(arguments) => arguments.run(context),
+            Self::Process(arguments) => arguments.run(context),
             Self::Delete(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
             Self::Serve(arguments) => arguments.run(context),

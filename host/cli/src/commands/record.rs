@@ -20,9 +20,12 @@ pub struct Get {
     /// Look only in this collection
     #[arg(short, long, value_name = "NAME")]
     collection: Option<Name>,
-    /// Write the bytes that the record was read from
+    /// Write the record's file, or if it has none, the bytes that it was read from
     #[arg(long)]
     content: bool,
+    /// Which of its files [default: the first]
+    #[arg(long, value_name = "NAME", requires = "content")]
+    file: Option<String>,
     /// Write the record in this format
     #[arg(long, value_name = "FORMAT")]
     to: Option<Name>,
@@ -37,7 +40,7 @@ impl Get {
         if self.content || self.to.is_some() {
             return transfer::write(
                 context,
-                records::Content { record, to: self.to },
+                records::Content { record, to: self.to, file: self.file },
                 Inputs::default(),
                 self.output,
             );
@@ -102,7 +105,7 @@ impl Delete {
 }
 
 /// Dublin Core first, in its own order.
-fn describe(page: &mut Page, record: &RecordView) {
+pub fn describe(page: &mut Page, record: &RecordView) {
     let rank = |name: &str| {
         vocabulary::element_of(name)
             .and_then(|element| vocabulary::ELEMENTS.iter().position(|known| *known == element))
@@ -118,7 +121,13 @@ fn describe(page: &mut Page, record: &RecordView) {
     let values = fields
         .into_iter()
         .flat_map(|(name, values)| values.iter().map(|value| (name.as_str(), shown(value))));
-    page.facts(about.into_iter().chain(edited).chain(values));
+    let files = record.files.iter().map(|file| {
+        (
+            "file",
+            format!("{} ({}, {})", file.name, file.media_type, indicatif::HumanBytes(file.size)),
+        )
+    });
+    page.facts(about.into_iter().chain(edited).chain(files).chain(values));
 }
 
 pub fn shown(value: &ValueView) -> String {

@@ -159,10 +159,17 @@ fn describe_hit(page: &mut Page, number: usize, Hit { record, score, highlights,
     if !facts.is_empty() {
         page.line(format!("     {}", listed(facts)));
     }
-    if let Some(Highlight { field, text, matches }) =
-        highlights.iter().find(|highlight| !is_title(highlight))
+    if let Some(Highlight { field, text, matches, file, page: number }) = highlights
+        .iter()
+        .filter(|highlight| !is_title(highlight))
+        .min_by_key(|highlight| highlight.file.is_none())
     {
-        page.styled([(Style::new().dim(), format!("     {field}: "))].into_iter().chain(marked(
+        let place = listed(
+            [file.as_ref().unwrap_or(field).clone()]
+                .into_iter()
+                .chain(number.map(|number| format!("page {number}"))),
+        );
+        page.styled([(Style::new().dim(), format!("     {place}: "))].into_iter().chain(marked(
             text,
             matches,
             Style::new(),

@@ -21,6 +21,9 @@ struct ReadingFlags {
     /// Its character encoding, where that is misjudged: marc8, utf-8, windows-1251 and so on
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
+    /// Take every file as a document, even one that holds records or that nothing reads
+    #[arg(long, conflicts_with = "format")]
+    documents: bool,
     /// Any other option of its handler
     #[arg(long = "option", value_name = "NAME=VALUE", value_parser = assignment)]
     options: Vec<(String, String)>,
@@ -29,7 +32,11 @@ struct ReadingFlags {
 impl From<ReadingFlags> for Reading {
     fn from(flags: ReadingFlags) -> Self {
         let encoding = flags.encoding.map(|label| ("encoding".into(), label));
-        Self { format: flags.format, options: flags.options.into_iter().chain(encoding).collect() }
+        Self {
+            format: flags.format,
+            documents: flags.documents,
+            options: flags.options.into_iter().chain(encoding).collect(),
+        }
     }
 }
 
@@ -144,7 +151,7 @@ pub fn write(
         context.report(&report, |page, report| {
             page.line(format!(
                 "{} written, {} skipped",
-                count(report.records, "record"),
+                count(report.records, "item"),
                 report.problems.skipped
             ))
         })?;

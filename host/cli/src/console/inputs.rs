@@ -5,8 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use stationer_node::{Error, Input, Result};
+use stationer_node::{Companion, Error, Input, Result};
 use walkdir::{DirEntry, WalkDir};
+
+use super::neighbours::{bring_together, companions, stem};
 
 const STANDARD_INPUT: &str = "-";
 
@@ -15,8 +17,39 @@ const LITTER: [&str; 3] = ["__MACOSX", "Thumbs.db", "desktop.ini"];
 
 #[derive(Default)]
 pub struct Inputs {
-    waiting: VecDeque<(PathBuf, Origin)>,
+    waiting: VecDeque<Waiting>,
+    /// The ordinary files among all the inputs.
+    files: Vec<PathBuf>,
     present: Option<io::Result<Box<dyn Read>>>,
+    /// The path of the present input, if it is an ordinary file.
+    present_file: Option<PathBuf>,
+}
+
+struct Waiting {
+    path: PathBuf,
+    /// The folder that was given, if it was found in one.
+    folder: Option<PathBuf>,
+    origin: Origin,
+}
+
+impl Waiting {
+    fn named(path: impl Into<PathBuf>, origin: Origin) -> Self {
+        Self { path: path.into(), folder: None, origin }
+    }
+
+    fn file(&self) -> Option<&Path> {
+        matches!(self.origin, Origin::File(Some(_))).then_some(&self.path)
+    }
+
+    /// The folder's own name is a part of it, so that `2019/report.pdf` is not `2020/report.pdf`.
+    fn lasting_path(&self) -> Option<PathBuf> {
+        let folder = self.folder.as_deref().or(self.file()?.parent())?;
+        let real = fs::canonicalize(Path::new(".").join(folder)).ok()?;
+        Some(
+            Path::new(real.file_name().unwrap_or_default())
+                .join(self.path.strip_prefix(folder).ok()?),
+        )
+    }
 }
 
 enum Origin {
@@ -29,13 +62,13 @@ enum Origin {
 }
 
 impl Inputs {
-    /// Lists folders' files in order of name, at any depth. A path that does not exist fails the
+    /// Lists folders' files in order of name, at any depth, and brings namesakes together. A path that does not exist fails the
     /// whole command before it starts.
     pub fn find(paths: &[PathBuf]) -> Result<Self> {
         let mut inputs = Self::default();
         for path in paths {
             if path == Path::new(STANDARD_INPUT) {
-                inputs.waiting.push_back(("standard input".into(), Origin::Standard));
+                inputs.waiting.push_back(Waiting::named("standard input", Origin::Standard));
                 continue;
             }
             let found = fs::metadata(path)
@@ -43,12 +76,15 @@ impl Inputs {
             if found.is_dir() {
                 inputs.add_folder(path)?;
             } else {
-                inputs.waiting.push_back((
-                    path.clone(),
+                inputs.waiting.push_back(Waiting::named(
+                    path,
                     Origin::File(found.is_file().then_some(found.len())),
                 ));
             }
         }
+        bring_together(inputs.waiting.make_contiguous(), |input| &input.path);
+        inputs.files =
+            inputs.waiting.iter().filter_map(Waiting::file).map(Path::to_owned).collect();
         Ok(inputs)
     }
 
@@ -64,7 +100,7 @@ impl Inputs {
     }
 
     pub fn bytes(label: &str, bytes: Vec<u8>) -> Self {
-        Self { waiting: [(label.into(), Origin::Memory(bytes))].into(), present: None }
+        Self { waiting: [Waiting::named(label, Origin::Memory(bytes))].into(), ..Self::default() }
     }
 
     fn add_folder(&mut self, folder: &Path) -> Result<()> {
@@ -78,10 +114,14 @@ impl Inputs {
             match entry {
                 Ok(entry) if entry.file_type().is_file() => {
                     let size = entry.metadata().ok().map(|found| found.len());
-                    self.waiting.push_back((entry.into_path(), Origin::File(size)));
+                    self.waiting.push_back(Waiting {
+                        path: entry.into_path(),
+                        folder: Some(folder.into()),
+                        origin: Origin::File(size),
+                    });
                 }
                 Ok(_) => {}
-                Err(error) => self.waiting.push_back((
+                Err(error) => self.waiting.push_back(Waiting::named(
                     error.path().unwrap_or(folder).to_owned(),
                     Origin::Unreadable(error.into()),
                 )),
@@ -98,7 +138,7 @@ impl Inputs {
 
     /// `None` if the size of some input is unknown.
     pub(super) fn total_bytes(&self) -> Option<u64> {
-        let size = |(_, origin): &(PathBuf, Origin)| match origin {
+        let size = |input: &Waiting| match &input.origin {
             Origin::File(size) => *size,
             Origin::Standard => None,
             Origin::Memory(bytes) => Some(bytes.len() as u64),
@@ -108,7 +148,14 @@ impl Inputs {
     }
 
     pub(super) fn advance(&mut self) -> Option<Input> {
-        let (path, origin) = self.waiting.pop_front()?;
+        let input = self.waiting.pop_front()?;
+        let is_namesake =
+            |other: Option<&Path>| other.zip(input.file()).is_some_and(|(a, b)| stem(a) == stem(b));
+        let namesake_follows = is_namesake(self.waiting.front().and_then(Waiting::file));
+        let has_namesake = namesake_follows || is_namesake(self.present_file.as_deref());
+        let lasting_path = input.lasting_path().unwrap_or_default().to_string_lossy().into_owned();
+        self.present_file = input.file().map(Path::to_owned);
+        let Waiting { path, folder, origin } = input;
         let file_name =
             path.file_name().filter(|_| !matches!(origin, Origin::Standard)).unwrap_or_default();
         self.present = Some(match origin {
@@ -120,7 +167,18 @@ impl Inputs {
         Some(Input {
             label: path.display().to_string(),
             file_name: file_name.to_string_lossy().into_owned(),
+            path: lasting_path,
+            is_in_folder: folder.is_some(),
+            has_namesake,
+            namesake_follows,
         })
+    }
+
+    pub(super) fn companions(&self, extensions: &[String]) -> Vec<Companion> {
+        self.present_file
+            .as_ref()
+            .map(|file| companions(file, &self.files, extensions))
+            .unwrap_or_default()
     }
 
     pub(super) fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

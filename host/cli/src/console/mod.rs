@@ -1,6 +1,7 @@
 //! The user's end of an operation: files, standard streams and the terminal.
 
 mod inputs;
+mod neighbours;
 mod output;
 mod page;
 mod progress;
@@ -10,7 +11,7 @@ use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use stationer_node::{Input, Io, Progress, Result};
+use stationer_node::{Companion, Input, Io, Progress, Result};
 
 pub use inputs::Inputs;
 pub use output::Output;
@@ -63,6 +64,10 @@ impl Io for Console {
 
     fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
         self.inputs.borrow_mut().read(buffer).inspect(|&bytes| self.meter.advance(bytes))
+    }
+
+    fn companions(&self, extensions: &[String]) -> io::Result<Vec<Companion>> {
+        Ok(self.inputs.borrow().companions(extensions))
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<()> {

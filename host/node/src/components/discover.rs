@@ -17,14 +17,18 @@ const MAX_CANDIDATES: usize = 8;
 const NO_HINT: &str =
     "name the format with --format, or look for a handler with `stationer plugin search`";
 
+pub(crate) enum Discovery {
+    /// A handler that knows the file, and the format.
+    Installed(Component, Name),
+    /// A trusted handler knows the file; this says how to get it.
+    Known(String),
+    /// None does; this says what else to try.
+    Unknown(String),
+}
+
 /// Shows the file's start to trusted handlers that are not installed, and installs the one that
 /// knows it if the operator follows one of its signers. Otherwise says what the user can do.
-pub(crate) fn discover(
-    node: &Node,
-    io: &dyn Io,
-    head: &[u8],
-    file_name: &str,
-) -> Result<(Component, Name), String> {
+pub(crate) fn discover(node: &Node, io: &dyn Io, head: &[u8], file_name: &str) -> Discovery {
     let is_informed = trust::catch_up_unless_recent(node).unwrap_or(false);
     let extension = Path::new(file_name)
         .extension()
@@ -68,11 +72,15 @@ pub(crate) fn discover(
             Ok(Some(format))
                 if is_informed && approval.signers.iter().any(|signer| signer.follow) =>
             {
-                return install(node, io, &release, format)
-                    .map_err(|error| format!("a trusted handler reads it, but {error}"));
+                return match install(node, io, &release, format) {
+                    Ok((handler, format)) => Discovery::Installed(handler, format),
+                    Err(error) => {
+                        Discovery::Known(format!("a trusted handler reads it, but {error}"))
+                    }
+                };
             }
             Ok(Some(_)) => {
-                return Err(format!(
+                return Discovery::Known(format!(
                     "the trusted handler {component} reads it: run `stationer plugin install {}`",
                     component.manifest.name
                 ));
@@ -82,7 +90,7 @@ pub(crate) fn discover(
             }
         }
     }
-    Err(hint.unwrap_or_else(|| NO_HINT.into()))
+    Discovery::Unknown(hint.unwrap_or_else(|| NO_HINT.into()))
 }
 
 fn recognised_by(

@@ -52,7 +52,8 @@ impl Operation for Inspect {
             .entries()
             .into_iter()
             .rfind(|entry| entry.component.digest == component.digest);
-        let releases = state.ledger.releases().filter(|release| release.component == component);
+        let releases =
+            state.ledger.releases().filter(|release| release.component.agrees_with(&component));
         let signed = releases
             .map(|release| Summary::of_release(node, &state, release))
             .min_by_key(|summary| summary.reason.is_some());

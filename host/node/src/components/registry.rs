@@ -21,7 +21,21 @@ macro_rules! built_in {
 }
 
 /// The first-party components. They have no power that another could not have.
-const BUILT_IN: &[&[u8]] = built_in!("marc", "dublin-core", "lucene");
+const BUILT_IN: &[&[u8]] = built_in!(
+    "marc",
+    "rdf",
+    "dublin-core",
+    "mods",
+    "datacite",
+    "ead",
+    "wsdl",
+    "citations",
+    "tables",
+    "lucene",
+    "documents",
+    "images",
+    "pdf"
+);
 
 const CHOICES: &str = "choices.json";
 

@@ -201,7 +201,7 @@ pub(super) fn receive(
             unsigned(&node.registry.state(), &component)
         )));
     }
-    Ok(node.registry.files.put(component.as_slice())?)
+    Ok(node.registry.files.put(component.as_slice())?.0)
 }
 
 fn unsigned(state: &State, bytes: &[u8]) -> String {

@@ -11,8 +11,9 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, MutexGuard};
 use stationer_index::{Index, Position, Shard, Writer};
-use stationer_store::{Change, Check, Collection};
+use stationer_store::{Change, Check, Collection, Files};
 
+use crate::documents::FullText;
 use crate::{Error, Kind, Result};
 
 /// How often a long import's records become searchable. Each time costs the index a segment.
@@ -22,6 +23,7 @@ const PATIENCE: Duration = Duration::from_secs(600);
 
 pub(crate) struct Follower {
     collection: Arc<Collection>,
+    files: Files,
     index: Index,
     writing: Mutex<()>,
     /// How many operations are writing the history with the index close behind.
@@ -29,14 +31,20 @@ pub(crate) struct Follower {
 }
 
 impl Follower {
-    pub(super) fn open(collection: Arc<Collection>, folder: &Path) -> Result<Self> {
+    pub(super) fn open(collection: Arc<Collection>, files: Files, folder: &Path) -> Result<Self> {
         let index = Index::open(folder)?;
         if let Some(position) = index.position()
             && !collection.has_commit(position.sequence, position.commit)?
         {
             index.clear()?;
         }
-        Ok(Self { collection, index, writing: Mutex::new(()), alongside: AtomicUsize::new(0) })
+        Ok(Self {
+            collection,
+            files,
+            index,
+            writing: Mutex::new(()),
+            alongside: AtomicUsize::new(0),
+        })
     }
 
     /// Waits until the index has caught up, except with an import that is still running.
@@ -125,8 +133,9 @@ impl Follower {
             (self.next_sequence(), None, Instant::now());
         loop {
             while next <= self.collection.head().sequence {
-                let head =
-                    self.collection.changes(next, check, |change| apply(&mut writer, change))?;
+                let head = self
+                    .collection
+                    .changes(next, check, |change| apply(&mut writer, &self.files, change))?;
                 unpublished = Some(Position { sequence: next, commit: head.commit.digest() });
                 next += 1;
                 if let Some(position) =
@@ -145,9 +154,11 @@ impl Follower {
     }
 }
 
-fn apply(writer: &mut Writer, change: Change) -> Result<()> {
+fn apply(writer: &mut Writer, files: &Files, change: Change) -> Result<()> {
     if change.existed {
         writer.delete(change.id);
     }
-    Ok(change.record.map_or(Ok(()), |record| writer.add(change.id, &record))?)
+    Ok(change
+        .record
+        .map_or(Ok(()), |record| writer.add(change.id, &FullText::added_to(files, record)))?)
 }

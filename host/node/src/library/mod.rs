@@ -8,7 +8,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use stationer_index::Shard;
 use stationer_model::{CollectionId, Name};
-use stationer_store::{Collection, Collections, DataDirectory, Folder, Head};
+use stationer_store::{Collection, Collections, DataDirectory, Files, Folder, Head};
 
 pub(crate) use self::follower::Follower;
 use crate::error::listed;
@@ -16,6 +16,10 @@ use crate::{Error, Result};
 
 pub(crate) struct Library {
     pub(crate) collections: Collections,
+    /// The records' files, and their text.
+    pub(crate) files: Files,
+    /// What processors gave for those files: a cache.
+    pub(crate) derived: Folder,
     indexes: Folder,
     /// Opened at first use.
     followers: Mutex<HashMap<CollectionId, Arc<Follower>>>,
@@ -30,7 +34,9 @@ impl Library {
                 indexes.remove(&name)?;
             }
         }
-        Ok(Self { collections, indexes, followers: Mutex::default() })
+        let (files, derived) =
+            (Files::new(directory.root().folder("files")?), directory.root().folder("derived")?);
+        Ok(Self { collections, files, derived, indexes, followers: Mutex::default() })
     }
 
     pub(crate) fn named(&self, name: &Name) -> Result<Arc<Collection>> {
@@ -60,6 +66,7 @@ impl Library {
         }
         let follower = Arc::new(Follower::open(
             collection.clone(),
+            self.files.clone(),
             &self.indexes.path().join(collection.id().to_string()),
         )?);
         followers.insert(collection.id(), follower.clone());

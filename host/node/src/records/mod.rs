@@ -19,14 +19,14 @@ use crate::error::listed;
 use crate::{Error, Node, Result};
 
 /// A record on this node.
-struct Held {
-    collection: Arc<Collection>,
-    id: RecordId,
-    record: Record,
+pub(crate) struct Held {
+    pub(crate) collection: Arc<Collection>,
+    pub(crate) id: RecordId,
+    pub(crate) record: Record,
 }
 
 /// Finds a record by its identifier, or else by its identifier in the source.
-fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>> {
+pub(crate) fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>> {
     let mut found = Vec::new();
     for collection in node.library.named_or_all(collection)? {
         for id in id.parse().ok().into_iter().chain([collection.record_id(id, 0)]) {
@@ -45,7 +45,7 @@ fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>
     Ok(found.pop())
 }
 
-fn missing(id: &str, collection: Option<&Name>) -> Error {
+pub(crate) fn missing(id: &str, collection: Option<&Name>) -> Error {
     let place = collection.map_or_else(|| "on this node".into(), |name| format!("in {name}"));
     Error::not_found(format!("there is no record {id} {place}"))
 }

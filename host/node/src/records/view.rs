@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Digest, Field, Flags, Name, Record, RecordId};
+use stationer_model::{Attachment, Digest, Field, Flags, Name, Record, RecordId};
 
 /// A record as users and scripts see it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,6 +25,9 @@ pub struct RecordView {
     /// The fields that were changed since.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub edited: BTreeSet<String>,
+    /// Its files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<Attachment>,
 }
 
 /// One value of a field.
@@ -57,6 +60,7 @@ impl RecordView {
             format: record.original.as_ref().map(|original| original.format.clone()),
             handler: record.original.as_ref().map(|original| original.handler),
             edited: record.edited.clone(),
+            files: record.files.clone(),
         }
     }
 }

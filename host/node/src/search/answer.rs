@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use stationer_model::vocabulary;
 use stationer_overlay::PeerId;
 
+use crate::documents::Passage;
 use crate::records::RecordView;
 
 /// The report of a [`Search`](super::Search).
@@ -36,6 +38,9 @@ pub struct Hit {
     pub score: f64,
     /// The node that it came from.
     pub peer: PeerId,
+    /// The page of its files that fits the query best, if one does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub page: Option<u32>,
     /// Where it matches.
     pub highlights: Vec<Highlight>,
 }
@@ -49,6 +54,12 @@ pub struct Highlight {
     pub text: String,
     /// The start and end of each match, counted in Unicode code points.
     pub matches: Vec<[usize; 2]>,
+    /// The record's file that the text is from, if it is from one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The page of that file, if it has pages.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub page: Option<u32>,
 }
 
 impl From<stationer_index::Highlight> for Highlight {
@@ -60,7 +71,17 @@ impl From<stationer_index::Highlight> for Highlight {
             matches: matches.iter().map(|range| [place(range.start), place(range.end)]).collect(),
             field,
             text,
+            file: None,
+            page: None,
         }
+    }
+}
+
+impl From<Passage> for Highlight {
+    fn from(Passage { file, page, text, matches }: Passage) -> Self {
+        let found =
+            stationer_index::Highlight { field: vocabulary::FULL_TEXT.into(), text, matches };
+        Self { file: Some(file), page: (page > 0).then_some(page), ..found.into() }
     }
 }
 

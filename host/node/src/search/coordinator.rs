@@ -204,6 +204,7 @@ impl<'a> Coordinator<'a> {
         parts: &[Part],
         page: &[stationer_index::Hit],
     ) -> Result<Option<Vec<Hit>>> {
+        let highlighter = Highlighter::new(&query.filter);
         let mut wanted = BTreeMap::<PeerId, Vec<Wanted>>::new();
         let mut found = HashMap::<(Option<CollectionId>, RecordId), Found>::new();
         for hit in page {
@@ -216,9 +217,9 @@ impl<'a> Coordinator<'a> {
             } else if let Some(Local { collection, .. }) =
                 self.local.iter().find(|local| local.collection.id() == collection)
             {
-                let record = collection
-                    .get(hit.id)?
-                    .map(|record| Found { collection: collection.name(), record });
+                let record = collection.get(hit.id)?.map(|record| {
+                    Found::new(self.node, collection.name(), record, Some(&highlighter))
+                });
                 found.extend(record.map(|record| ((Some(collection.id()), hit.id), record)));
             }
         }
@@ -229,7 +230,14 @@ impl<'a> Coordinator<'a> {
                 wanted
                     .iter()
                     .map(|(peer, records)| {
-                        (*peer, Request::Fetch { records: records.clone(), originals: false })
+                        (
+                            *peer,
+                            Request::Fetch {
+                                records: records.clone(),
+                                originals: false,
+                                highlight: Some(query.filter.clone()),
+                            },
+                        )
                     })
                     .collect(),
             );
@@ -248,18 +256,21 @@ impl<'a> Coordinator<'a> {
             wanted.retain(|_, records| !records.is_empty());
         }
 
-        let (highlighter, this) = (Highlighter::new(&query.filter), network::peer_id(self.node)?);
+        let this = network::peer_id(self.node)?;
         let hits = page.iter().filter_map(|hit| {
             let part = &parts[hit.ranking];
-            let Found { collection, record } = found.remove(&(Some(part.collection), hit.id))?;
+            let Found { collection, record, passages } =
+                found.remove(&(Some(part.collection), hit.id))?;
             Some(Hit {
                 record: RecordView::new(Some((hit.id, &collection)), &record),
                 score: shortest_decimal(hit.score),
                 peer: part.peer.unwrap_or(this),
+                page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
                 highlights: highlighter
                     .highlight(&record.fields)
                     .into_iter()
                     .map(Into::into)
+                    .chain(passages.into_iter().map(Into::into))
                     .collect(),
             })
         });

@@ -14,7 +14,7 @@ use stationer_model::{Name, Options, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
 pub(crate) use cache::StatisticsCache;
-pub(crate) use protocol::{fetch_anywhere, respond};
+pub(crate) use protocol::{Request, fetch_anywhere, respond};
 
 use self::coordinator::Coordinator;
 use crate::{Error, Io, Kind, Node, Operation, Result};

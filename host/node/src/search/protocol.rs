@@ -6,12 +6,14 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use stationer_index::{Position, Query, Ranking, Statistics};
+use serde_bytes::ByteBuf;
+use stationer_index::{Highlighter, Position, Query, Ranking, Statistics};
 use stationer_model::plan::Filter;
-use stationer_model::{CollectionId, Name, Record, RecordId};
-use stationer_overlay::Protocol;
+use stationer_model::{CollectionId, Digest, Name, Record, RecordId};
+use stationer_overlay::{PeerId, Protocol};
 
 use super::{JOINING_SHARE, repairing};
+use crate::documents::{FullText, Passage, read_part};
 use crate::error::listed;
 use crate::network::answer;
 use crate::{Error, Node, Result};
@@ -23,13 +25,16 @@ const FETCH_BYTES: usize = 8 << 20;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Request {
+pub(crate) enum Request {
     /// Answered by a [`Holding`] for each public collection.
     Statistics { filter: Filter },
     /// Answered by [`Rankings`].
     Rank { query: Query, statistics: Statistics, collections: Vec<CollectionId> },
     /// Answered by a [`Found`] or none for each of the first records.
-    Fetch { records: Vec<Wanted>, originals: bool },
+    /// `highlight` asks for the passages of their files that fit it.
+    Fetch { records: Vec<Wanted>, originals: bool, highlight: Option<Filter> },
+    /// Answered by the next bytes of one of a record's files.
+    File { record: RecordId, digest: Digest, offset: u64 },
 }
 
 #[derive(Serialize)]
@@ -38,6 +43,7 @@ enum Reply {
     Statistics(Vec<Holding>),
     Rank(Rankings),
     Fetch(Vec<Option<Found>>),
+    File(ByteBuf),
 }
 
 /// One state of one collection's index.
@@ -61,7 +67,7 @@ pub(super) struct Rankings {
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Wanted {
+pub(crate) struct Wanted {
     /// Any public one if absent.
     pub(super) collection: Option<CollectionId>,
     pub(super) id: RecordId,
@@ -71,6 +77,20 @@ pub(super) struct Wanted {
 pub(super) struct Found {
     pub(super) collection: Name,
     pub(super) record: Record,
+    pub(super) passages: Vec<Passage>,
+}
+
+impl Found {
+    pub(super) fn new(
+        node: &Node,
+        collection: Name,
+        record: Record,
+        highlighter: Option<&Highlighter>,
+    ) -> Self {
+        let passages = highlighter
+            .map(|highlighter| FullText::passages(&node.library.files, &record, highlighter));
+        Self { collection, record, passages: passages.unwrap_or_default() }
+    }
 }
 
 pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
@@ -81,7 +101,13 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
         Request::Rank { query, statistics, collections } => {
             repairing(node, || rank(node, &query, &statistics, &collections)).map(Reply::Rank)
         }
-        Request::Fetch { records, originals } => fetch(node, &records, originals).map(Reply::Fetch),
+        Request::Fetch { records, originals, highlight } => {
+            fetch(node, &records, originals, highlight.as_ref().map(Highlighter::new))
+                .map(Reply::Fetch)
+        }
+        Request::File { record, digest, offset } => {
+            read_part(node, record, digest, offset).map(Reply::File)
+        }
     })
 }
 
@@ -113,7 +139,12 @@ fn rank(
     Ok(Rankings { versions, rankings })
 }
 
-fn fetch(node: &Node, wanted: &[Wanted], originals: bool) -> Result<Vec<Option<Found>>> {
+fn fetch(
+    node: &Node,
+    wanted: &[Wanted],
+    originals: bool,
+    highlighter: Option<Highlighter>,
+) -> Result<Vec<Option<Found>>> {
     let (public, mut replies, mut bytes): (Vec<_>, _, _) =
         (node.library.public().collect(), Vec::new(), 0);
     for Wanted { collection: within, id } in wanted {
@@ -131,7 +162,7 @@ fn fetch(node: &Node, wanted: &[Wanted], originals: bool) -> Result<Vec<Option<F
         }
         bytes += record.fields.text_bytes()
             + record.original.as_ref().map_or(0, |original| original.bytes.len());
-        replies.push(Some(Found { collection, record }));
+        replies.push(Some(Found::new(node, collection, record, highlighter.as_ref())));
         if bytes >= FETCH_BYTES {
             break;
         }
@@ -140,19 +171,23 @@ fn fetch(node: &Node, wanted: &[Wanted], originals: bool) -> Result<Vec<Option<F
 }
 
 /// Asks every peer for a record, and takes the first copy that comes.
-pub(crate) fn fetch_anywhere(node: &Node, id: RecordId) -> Result<(Name, Record)> {
+pub(crate) fn fetch_anywhere(node: &Node, id: RecordId) -> Result<(PeerId, Name, Record)> {
     let Some(network) = node.link.reach_within(node, FETCH_TIMEOUT.mul_f64(JOINING_SHARE))? else {
         return Err(Error::not_found(format!("there is no record {id} on this node")));
     };
-    let request =
-        Request::Fetch { records: vec![Wanted { collection: None, id }], originals: true };
+    let request = Request::Fetch {
+        records: vec![Wanted { collection: None, id }],
+        originals: true,
+        highlight: None,
+    };
     let mut silent = Vec::new();
     for (peer, reply) in
         network.ask_all::<Vec<Option<Found>>>(Protocol::Search, &request, FETCH_TIMEOUT)
     {
         silent.extend(reply.is_err().then_some(peer));
-        if let Some(Found { collection, record }) = reply.into_iter().flatten().flatten().next() {
-            return Ok((collection, record));
+        if let Some(Found { collection, record, .. }) = reply.into_iter().flatten().flatten().next()
+        {
+            return Ok((peer, collection, record));
         }
     }
     Err(Error::not_found(if silent.is_empty() {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_bytes::ByteBuf;
 
 use super::dispatch;
-use super::wire::{self, Call, FromOwner, InputReply, ReadReply, VERSION};
+use super::wire::{self, Call, CompanionsReply, FromOwner, InputReply, ReadReply, VERSION};
 use crate::{Error, Io, Operation, Result};
 
 const GREETING_PATIENCE: Duration = Duration::from_secs(5);
@@ -53,6 +53,11 @@ impl Connection {
                 FromOwner::Greeting { .. } => {}
                 FromOwner::NextInput => {
                     let reply: InputReply = io.next_input().map_err(|error| error.to_string());
+                    wire::send(&self.0, &reply).map_err(lost)?;
+                }
+                FromOwner::Companions(extensions) => {
+                    let reply: CompanionsReply =
+                        io.companions(&extensions).map_err(|error| error.to_string());
                     wire::send(&self.0, &reply).map_err(lost)?;
                 }
                 FromOwner::Read(length) => {

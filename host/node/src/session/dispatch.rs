@@ -1,8 +1,8 @@
 //! Every operation, by name.
 
 use crate::{
-    Error, Io, Node, Operation, Result, collections, components, network, records, search, status,
-    transfer, trust,
+    Error, Io, Node, Operation, Result, collections, components, documents, network, records,
+    search, status, transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -18,6 +18,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
     let operations = among! {
         collections::{Configure, Create, List, Reindex, Remove, Show};
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
+        documents::{Attach, Process};
         network::{Forget};
         records::{Content, Delete, Edit, Get, Reprocess};
         search::{Search};

@@ -14,8 +14,8 @@ use parking_lot::Mutex;
 use serde_bytes::ByteBuf;
 
 use super::dispatch;
-use super::wire::{self, Call, FromOwner, InputReply, ReadReply, VERSION};
-use crate::{Input, Io, Node, Progress};
+use super::wire::{self, Call, CompanionsReply, FromOwner, InputReply, ReadReply, VERSION};
+use crate::{Companion, Input, Io, Node, Progress};
 
 /// Further guests are turned away ungreeted, and try again.
 const MAX_GUESTS: usize = 64;
@@ -167,6 +167,11 @@ impl Io for Guest {
         let bytes =
             self.ask::<ReadReply>(&FromOwner::Read(buffer.len()))?.map_err(io::Error::other)?;
         io::Read::read(&mut bytes.as_slice(), buffer)
+    }
+
+    fn companions(&self, extensions: &[String]) -> io::Result<Vec<Companion>> {
+        self.ask::<CompanionsReply>(&FromOwner::Companions(extensions.to_vec()))?
+            .map_err(io::Error::other)
     }
 
     fn write(&self, bytes: &[u8]) -> io::Result<()> {

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use crate::{Error, Input, Progress};
+use crate::{Companion, Error, Input, Progress};
 
 const SOCKET: &str = "control.sock";
 const MAX_MESSAGE_BYTES: u32 = 1 << 30;
@@ -25,6 +25,7 @@ pub(super) enum FromOwner {
     },
     NextInput,
     Read(usize),
+    Companions(Vec<String>),
     Write(ByteBuf),
     Progress(Progress),
     /// The report, as JSON.
@@ -41,6 +42,7 @@ pub(super) struct Call {
 }
 
 pub(super) type InputReply = Result<Option<Input>, String>;
+pub(super) type CompanionsReply = Result<Vec<Companion>, String>;
 pub(super) type ReadReply = Result<ByteBuf, String>;
 
 pub(super) fn send(mut stream: &UnixStream, message: &impl Serialize) -> io::Result<()> {

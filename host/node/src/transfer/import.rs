@@ -8,8 +8,9 @@ use stationer_model::{Name, Record, RecordId};
 use stationer_store::{Collection, Settings, Transaction};
 
 use super::deferred::Deferred;
+use super::deposit::deposit;
 use super::matching::{Match, Matcher};
-use super::{Log, Place, Problems, Reading, Source};
+use super::{Log, Place, Problems, Reading};
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
@@ -20,6 +21,8 @@ const REPEATED_ID: &str = "an earlier record of this import has the same identif
     --last-wins would let the later one replace it";
 
 /// Reads the inputs into a collection, which is made if need be.
+///
+/// A document gets a record of its own, or joins its sidecar's.
 ///
 /// A record replaces the one with its source identifier, unless that was read from the same
 /// bytes. Edited fields keep their edits. Records that the inputs lack stay.
@@ -70,7 +73,7 @@ impl Operation for Import {
                 io.progress(Progress::Stored(stored));
                 Ok(())
             };
-            Source::read_all(node, io, &self.reading, &mut log, |records, log| {
+            deposit(node, io, &self.reading, &mut log, |records, log| {
                 records
                     .into_iter()
                     .try_for_each(|(record, place)| importer.take(record, place, log))?;
@@ -143,7 +146,7 @@ impl<'a> Importer<'a> {
             self.report.unchanged += 1;
         }
         match stored {
-            Some(stored) if stored.has_same_source(&record) => self.report.unchanged += 1,
+            Some(stored) if stored.has_source_of(&record) => self.report.unchanged += 1,
             Some(stored) if self.last_wins => {
                 self.deferred.push(
                     id,

@@ -59,8 +59,7 @@ impl<'a> Matcher<'a> {
         record: &Record,
         transaction: &mut Transaction<'_>,
     ) -> Result<Option<Match>> {
-        let fingerprint =
-            self.hasher.hash_one(record.original.as_ref().map(|original| &original.bytes));
+        let fingerprint = self.fingerprint(record);
         let first = self.collection.record_id(&record.source_id, 0);
         let (earlier, repeats) =
             (self.claimed.get(&key(first)).copied(), self.repeats.get(&key(first)));
@@ -85,6 +84,11 @@ impl<'a> Matcher<'a> {
         Ok(Some(Match { id, stored, is_repeat, replaces_own: self.last_wins && is_repeat }))
     }
 
+    fn fingerprint(&self, record: &Record) -> u64 {
+        let files: Vec<_> = record.files.iter().map(|file| file.digest).collect();
+        self.hasher.hash_one((record.original.as_ref().map(|original| &original.bytes), files))
+    }
+
     /// The first unclaimed occurrence; and the one to take, with what it holds.
     fn choose(
         &self,
@@ -99,10 +103,10 @@ impl<'a> Matcher<'a> {
         let (next, id) =
             unclaimed.next().expect("an import has fewer than 2^32 records with one identifier");
         let stored = transaction.committed(id)?;
-        if stored.as_ref().is_some_and(|stored| !stored.has_same_source(record)) {
+        if stored.as_ref().is_some_and(|stored| !stored.has_source_of(record)) {
             for (_, other) in unclaimed.take(LOOK_AHEAD) {
                 match transaction.committed(other)? {
-                    Some(same) if same.has_same_source(record) => {
+                    Some(same) if same.has_source_of(record) => {
                         return Ok((next, other, Some(same)));
                     }
                     Some(_) => {}

@@ -2,25 +2,26 @@
 
 mod convert;
 mod deferred;
+mod deposit;
 mod derive;
 mod export;
 mod import;
+mod intake;
 mod matching;
 mod problems;
 mod recognise;
 mod sink;
 mod source;
 mod stream;
-mod text;
 
 pub use convert::Convert;
 pub(crate) use derive::{Deriver, Outcome};
 pub use export::{Export, Written};
 pub use import::{Import, Imported};
+pub use intake::Reading;
+pub(crate) use intake::give_up;
 pub(crate) use problems::Log;
 pub use problems::{Place, Problem, Problems};
 pub(crate) use sink::{JSON, Sink};
-pub use source::Reading;
 pub(crate) use source::Source;
-pub(crate) use stream::HEAD_BYTES;
-pub(crate) use text::process;
+pub(crate) use stream::{HEAD_BYTES, Stream};

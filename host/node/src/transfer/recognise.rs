@@ -1,4 +1,4 @@
-//! Which handler reads a file.
+//! Which handler or processor reads a file.
 
 use std::path::Path;
 
@@ -6,12 +6,16 @@ use stationer_model::Name;
 use stationer_model::manifest::Format;
 use stationer_sandbox::Component;
 
-use super::{Log, Place};
-use crate::components::{self, Direction};
+use super::{Log, Place, Stream};
+use crate::components::{self, Direction, Discovery};
+use crate::documents::{Processor, TEXT};
 use crate::error::listed;
 use crate::{Error, Input, Io, Node, Result};
 
 const CERTAIN: u8 = 100;
+
+/// A handler that is no surer than this gives way to a processor that knows the file.
+const UNSURE: u8 = 20;
 
 /// How the archives start that catalogues are often sent in. Only gzip is unpacked here.
 const PACKINGS: [(&[u8], &str); 5] = [
@@ -22,17 +26,78 @@ const PACKINGS: [(&[u8], &str); 5] = [
     (b"7z\xbc\xaf\x27\x1c", "7-Zip"),
 ];
 
-/// Asks the handlers in turn, and takes the most confident. The file's extension only decides who
-/// is asked first, which settles ties and spares compiling the others.
+pub(super) enum Recognised {
+    Format(Component, Name),
+    Document(Processor),
+    /// With what to tell a user who wanted it read.
+    Nothing(Error),
+}
+
+/// Asks the handlers, the processors, and then trusted handlers that are not installed. It is an
+/// error if one of the last could read the file but may not install itself.
 pub(super) fn recognise(
     node: &Node,
     io: &dyn Io,
     input: &Input,
-    head: &[u8],
+    stream: &Stream<'_>,
     log: &mut Log,
-) -> Result<(Component, Name)> {
+) -> Result<Recognised> {
+    let (head, file_name) = (stream.head(), stream.file_name(input));
+    let mut failed = |error: Error| {
+        log.warn(
+            Place::file(&input.label),
+            &format!("a component could not look at the file: {error}"),
+        )
+    };
+
+    // Catalogues are often saved as `.txt`, so text goes to the handlers first.
+    let usual = Processor::find_by_extension(node, TEXT, stream.raw_head(), &input.file_name)
+        .ok()
+        .flatten();
+    if let Some(processor) = usual.filter(|processor| !processor.media_type.starts_with("text/")) {
+        return Ok(Recognised::Document(processor));
+    }
+    let best = best_handler(node, head, file_name, &mut failed);
+    if best.as_ref().is_none_or(|(confidence, ..)| *confidence <= UNSURE)
+        && let Ok(Some(processor)) =
+            Processor::find(node, TEXT, stream.raw_head(), &input.file_name).map_err(failed)
+    {
+        return Ok(Recognised::Document(processor));
+    }
+    if let Some((_, handler, format)) = best {
+        return Ok(Recognised::Format(handler, format));
+    }
+
+    let unknown = |hint: String| {
+        Error::invalid(format!(
+            "no installed handler knows this file's format ({}); {hint}",
+            readable_formats(node)
+        ))
+    };
+    Ok(match components::discover(node, io, head, file_name) {
+        Discovery::Installed(handler, format) => Recognised::Format(handler, format),
+        Discovery::Known(hint) => return Err(unknown(hint)),
+        Discovery::Unknown(hint) => {
+            let packing = PACKINGS.iter().find(|(magic, _)| head.starts_with(magic));
+            Recognised::Nothing(unknown(
+                packing.map_or(hint, |(_, name)| {
+                    format!("it is packed with {name}, so unpack it first")
+                }),
+            ))
+        }
+    })
+}
+
+/// The most confident handler. The file's extension only decides who is asked first, which settles
+/// ties and spares compiling the others.
+fn best_handler(
+    node: &Node,
+    head: &[u8],
+    file_name: &str,
+    failed: &mut impl FnMut(Error),
+) -> Option<(u8, Component, Name)> {
     let extension =
-        Path::new(&input.file_name).extension().map(|text| text.to_string_lossy().to_lowercase());
+        Path::new(file_name).extension().map(|text| text.to_string_lossy().to_lowercase());
     let is_usual = |format: &Format| {
         extension.as_ref().is_some_and(|extension| format.extensions.contains(extension))
     };
@@ -47,10 +112,10 @@ pub(super) fn recognise(
         let asked = node
             .registry
             .load(entry)
-            .and_then(|handler| Ok((handler.recognise(head, &input.file_name)?, handler)));
+            .and_then(|handler| Ok((handler.recognise(head, file_name)?, handler)));
         match asked {
             Ok((Some(guess), handler)) if guess.confidence == CERTAIN => {
-                return Ok((handler, guess.format));
+                return Some((CERTAIN, handler, guess.format));
             }
             Ok((Some(guess), handler))
                 if best.as_ref().is_none_or(|(confidence, ..)| guess.confidence > *confidence) =>
@@ -58,25 +123,10 @@ pub(super) fn recognise(
                 best = Some((guess.confidence, handler, guess.format));
             }
             Ok(_) => {}
-            Err(error) => log.warn(
-                Place::file(&input.label),
-                &format!("a handler could not look at the file: {error}"),
-            ),
+            Err(error) => failed(error),
         }
     }
-    if let Some((_, handler, format)) = best {
-        return Ok((handler, format));
-    }
-
-    components::discover(node, io, head, &input.file_name).map_err(|hint| {
-        let packing = PACKINGS.iter().find(|(magic, _)| head.starts_with(magic));
-        let hint = packing
-            .map_or(hint, |(_, name)| format!("it is packed with {name}, so unpack it first"));
-        Error::invalid(format!(
-            "no installed handler knows this file's format ({}); {hint}",
-            readable_formats(node)
-        ))
-    })
+    best
 }
 
 pub(super) fn readable_formats(node: &Node) -> String {

@@ -35,16 +35,28 @@ impl<'a> Sink<'a> {
         let handler = (format.as_str() != JSON)
             .then(|| node.registry.handler(format, Direction::Write))
             .transpose()?;
-        Self::with(handler.as_ref(), io, format, collection)
+        // The earlier component's prefix wins, as it comes later here.
+        let manifests = node
+            .registry
+            .active()
+            .into_iter()
+            .rev()
+            .map(|entry| entry.component.manifest.namespaces.clone());
+        let options = manifests
+            .flatten()
+            .map(|(prefix, iri)| (format!("@namespace.{prefix}"), iri))
+            .collect();
+        Self::with(handler.as_ref(), io, format, &options, collection)
     }
 
     pub(crate) fn with(
         handler: Option<&Component>,
         io: &'a dyn Io,
         format: &Name,
+        options: &Options,
         collection: Option<Name>,
     ) -> Result<Self> {
-        let writer = handler.map(|handler| handler.writer(format, &Options::new())).transpose()?;
+        let writer = handler.map(|handler| handler.writer(format, options)).transpose()?;
         Ok(Self { io, writer, collection, waiting: Vec::new(), waiting_bytes: 0, written: 0 })
     }
 

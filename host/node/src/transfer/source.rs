@@ -1,18 +1,13 @@
 //! One input, read as a stream of records.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
 use stationer_model::{Name, Options, Record};
 use stationer_sandbox::{Component, Piece, Pieces, Splitter};
 
-use super::recognise::{readable_formats, recognise};
-use super::stream::Stream;
-use super::{Deriver, Log, Outcome, Place};
-use crate::components::Direction;
-use crate::operation::InputReader;
-use crate::{Error, Input, Io, Kind, Node, Result};
+use super::{Deriver, Log, Outcome, Place, give_up};
+use crate::{Error, Result};
 
 const CHUNK_BYTES: usize = 256 << 10;
 
@@ -20,15 +15,6 @@ const CHUNK_BYTES: usize = 256 << 10;
 const MAX_BACKLOG_BYTES: usize = 1 << 30;
 const MAX_BACKLOG_CALLS: usize = 4096;
 const MAX_BACKLOG_TIME: Duration = Duration::from_secs(60);
-
-/// How to read inputs.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Reading {
-    /// Their format; recognised from each one's content if absent.
-    pub format: Option<Name>,
-    /// Options for the handler, such as `encoding`.
-    pub options: Options,
-}
 
 pub(crate) struct Source<'a> {
     label: String,
@@ -51,43 +37,38 @@ struct Backlog {
 }
 
 impl<'a> Source<'a> {
-    /// Passes the records of every input to `visit`, a batch at a time. Only an error of `visit`
-    /// or of the user's end stops it; all else is logged, and the next input is read.
-    pub(crate) fn read_all(
-        node: &Node,
-        io: &'a dyn Io,
-        reading: &Reading,
-        log: &mut Log,
-        mut visit: impl FnMut(Vec<(Record, Place)>, &mut Log) -> Result<()>,
-    ) -> Result<()> {
-        let named = reading
-            .format
-            .as_ref()
-            .map(|format| {
-                node.registry
-                    .handler(format, Direction::Read)
-                    .map(|handler| (handler, format.clone()))
-            })
-            .transpose()?;
-        while let Some(input) = io.next_input()? {
-            match Self::open(node, io, &input, named.clone(), &reading.options, log) {
-                Ok(source) => source.drain(log, &mut visit)?,
-                Err(error) => give_up(error, Place::file(&input.label), log)?,
-            }
+    pub(super) fn new(
+        label: &str,
+        bytes: Box<dyn Read + 'a>,
+        splitter: Splitter,
+        deriver: Deriver,
+    ) -> Self {
+        Self {
+            label: label.into(),
+            bytes,
+            chunk: vec![0; CHUNK_BYTES],
+            splitter,
+            deriver,
+            pieces: 0,
+            at_end: false,
+            backlog: None,
         }
-        Ok(())
     }
 
-    /// As [`read_all`](Self::read_all), for one stream and a given handler.
+    /// All the records of a file in memory, read by a given handler.
     pub(crate) fn read_with(
         handler: &Component,
         format: &Name,
-        input: &Input,
+        file_name: &str,
         bytes: &'a [u8],
         log: &mut Log,
     ) -> Result<Vec<Record>> {
-        let mut all = Vec::new();
-        Self::new(handler, format, input, Box::new(bytes), &Options::new())?.drain(
+        let (options, mut all) = (Options::new(), Vec::new());
+        let (splitter, deriver) = (
+            handler.splitter(format, file_name, &options)?,
+            Deriver::new(handler, format, &options),
+        );
+        Self::new(file_name, Box::new(bytes), splitter, deriver).drain(
             log,
             &mut |records, _| {
                 all.extend(records.into_iter().map(|(record, _)| record));
@@ -97,46 +78,9 @@ impl<'a> Source<'a> {
         Ok(all)
     }
 
-    fn open(
-        node: &Node,
-        io: &'a dyn Io,
-        input: &Input,
-        named: Option<(Component, Name)>,
-        options: &Options,
-        log: &mut Log,
-    ) -> Result<Self> {
-        let Stream { head, rest, compressed } = Stream::open(InputReader(io))?;
-        if head.is_empty() {
-            return Err(Error::invalid(format!("the file is empty ({})", readable_formats(node))));
-        }
-        let file_name =
-            if compressed { input.file_name.trim_end_matches(".gz") } else { &input.file_name };
-        let input = Input { file_name: file_name.into(), ..input.clone() };
-        let (handler, format) =
-            named.map_or_else(|| recognise(node, io, &input, &head, log), Ok)?;
-        Self::new(&handler, &format, &input, Box::new(Cursor::new(head).chain(rest)), options)
-    }
-
-    fn new(
-        handler: &Component,
-        format: &Name,
-        input: &Input,
-        bytes: Box<dyn Read + 'a>,
-        options: &Options,
-    ) -> Result<Self> {
-        Ok(Self {
-            label: input.label.clone(),
-            bytes,
-            chunk: vec![0; CHUNK_BYTES],
-            splitter: handler.splitter(format, &input.file_name, options)?,
-            deriver: Deriver::new(handler, format, options),
-            pieces: 0,
-            at_end: false,
-            backlog: None,
-        })
-    }
-
-    fn drain(
+    /// Passes the records to `visit`, a batch at a time. Only an error of `visit` or of the user's
+    /// end is returned; all else is logged.
+    pub(super) fn drain(
         mut self,
         log: &mut Log,
         visit: &mut impl FnMut(Vec<(Record, Place)>, &mut Log) -> Result<()>,
@@ -237,13 +181,4 @@ impl<'a> Source<'a> {
         self.pieces = before + found.pieces.len() as u64;
         Ok(())
     }
-}
-
-/// A file's failure skips that file; only the user's leaving ends the whole operation.
-pub(super) fn give_up(error: Error, place: Place, log: &mut Log) -> Result<()> {
-    if error.kind == Kind::Closed {
-        return Err(error);
-    }
-    log.skip(place, error);
-    Ok(())
 }

@@ -29,7 +29,7 @@ pub(super) fn examined(node: &Node, target: &components::Target) -> Result<Signe
     };
     node.registry.state().judge().check_standing(&release).map_err(|refusal| refused(&refusal))?;
     match Description::of(&obtain(node, &release.component)?).map_err(|cause| refused(&cause))? {
-        found if found == release.component => Ok(release),
+        found if found.agrees_with(&release.component) => Ok(release),
         found => Err(refused(&format!("its release misdescribes it; the bytes are {found}"))),
     }
 }

@@ -11,7 +11,7 @@ use stationer_sdk::{Error, Result};
 pub use tidy::tidy;
 
 /// The largest file that is processed. A job holds it whole, beside all that is made from it.
-pub const MAX_FILE_BYTES: usize = 64 << 20;
+pub const MAX_FILE_BYTES: usize = 192 << 20;
 
 /// Refuses a file that is larger than [`MAX_FILE_BYTES`].
 pub fn check_size(job: &Job) -> Result<()> {

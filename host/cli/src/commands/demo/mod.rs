@@ -73,6 +73,7 @@ fn tour(stage: &mut Stage) -> Result<String> {
     )?;
 
     stage.say("3. The museum's register is in a format of its own, which no node can read")?;
+    stage.tell("(It asks every built-in component, and compiles each at its first use. That takes a moment.)")?;
     let import = ["import", "gifts.acc", "--collection", "gifts", "--public"];
     stage.run_expecting_refusal("museum", &import)?;
 

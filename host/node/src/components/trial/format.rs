@@ -11,15 +11,15 @@ use stationer_sandbox::Component;
 use super::{Fixture, shown};
 use crate::records::{RecordView, ValueView};
 use crate::transfer::{Log, Place, Sink, Source};
-use crate::{Error, Input, Io, Result};
+use crate::{Error, Io, Result};
 
 pub(super) fn run(handler: &Component, fixture: Fixture<'_>) -> Result<Value> {
     let Some(guess) = handler.recognise(fixture.head(), fixture.file_name)? else {
         return Ok(json!({ "format": null }));
     };
-    let input = Input { label: fixture.file_name.into(), file_name: fixture.file_name.into() };
     let mut log = Log::default();
-    let records = Source::read_with(handler, &guess.format, &input, fixture.bytes, &mut log)?;
+    let records =
+        Source::read_with(handler, &guess.format, fixture.file_name, fixture.bytes, &mut log)?;
     let writable = handler.description().manifest.formats.iter().filter(|format| format.writes);
     let written = writable
         .map(|format| Ok((&format.name, write(handler, &format.name, &records, &mut log)?)))
@@ -51,7 +51,7 @@ fn brief(record: &Record) -> Value {
 
 fn write(handler: &Component, format: &Name, records: &[Record], log: &mut Log) -> Result<Value> {
     let output = Captured::default();
-    let mut sink = Sink::with(Some(handler), &output, format, None)?;
+    let mut sink = Sink::with(Some(handler), &output, format, &Default::default(), None)?;
     for record in records {
         sink.push(None, record.clone(), Place::stored(&record.source_id), log)?;
     }

@@ -7,7 +7,7 @@ use stationer_model::Options;
 use stationer_sandbox::{Component, Output};
 
 use super::{Fixture, shown};
-use crate::{Kind, Result, transfer};
+use crate::{Kind, Result, documents};
 
 pub(super) fn run(processor: &Component, fixture: Fixture<'_>) -> Result<Value> {
     let Some(media_type) = processor.media_type(fixture.head(), fixture.file_name)? else {
@@ -20,7 +20,7 @@ pub(super) fn run(processor: &Component, fixture: Fixture<'_>) -> Result<Value> 
             outputs.push(described(&output));
             Ok(())
         };
-        match transfer::process(processor, name, &media_type, &Options::new(), fixture.bytes, keep)
+        match documents::process(processor, name, &media_type, &Options::new(), fixture.bytes, keep)
         {
             Err(refusal) if refusal.kind == Kind::Invalid => {
                 outputs.push(json!({ "error": refusal.message }));

@@ -1,0 +1,15 @@
+//! Documents: the files that records describe, and what processors derive from them.
+
+mod attach;
+mod describe;
+mod passages;
+mod process;
+mod processing;
+mod retrieve;
+
+pub use attach::Attach;
+pub(crate) use describe::{Examined, Stored, fields};
+pub(crate) use passages::{FullText, Passage};
+pub use process::{Process, Subject};
+pub(crate) use processing::{Processor, TEXT, process};
+pub(crate) use retrieve::{choose_file, read_part, write_file};

@@ -1,9 +1,10 @@
 //! The benchmarks. Each figure is a ratio or a size, measured in one run beside its target.
 //!
-//! `cargo xtask bench [import|sandbox]...` builds and runs this.
+//! `cargo xtask bench [import|sandbox|large]...` builds and runs this.
 
 mod corpus;
 mod import;
+mod large;
 mod measure;
 mod sandbox;
 
@@ -27,14 +28,15 @@ fn main() -> Result<()> {
 
     let mut names: Vec<_> = env::args().skip(1).collect();
     if names.is_empty() {
-        names = vec!["import".into(), "sandbox".into()];
+        names = ["import", "sandbox", "large"].map(String::from).into();
     }
     let mut verdicts = Vec::new();
     for name in names {
         verdicts.extend(match name.as_str() {
             "import" => import::run(&corpus, &stationer)?,
+            "large" => large::run(&corpus, &stationer)?,
             "sandbox" => sandbox::run(&corpus, &stationer)?,
-            _ => bail!("there is no benchmark called {name}; there are import and sandbox"),
+            _ => bail!("there is no benchmark called {name}; there are import, sandbox and large"),
         });
     }
     println!();

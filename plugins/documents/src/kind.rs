@@ -2,7 +2,7 @@
 
 use stationer_sdk::text;
 
-use crate::package::head;
+use crate::package::{docx, head};
 
 const PLAIN_EXTENSIONS: [&str; 3] = ["txt", "text", "md"];
 const HTML_EXTENSIONS: [&str; 3] = ["html", "htm", "xhtml"];
@@ -42,6 +42,9 @@ impl Kind {
         let extension = file_name.rsplit_once('.').map_or("", |(_, it)| it).to_ascii_lowercase();
         if head.starts_with(head::SIGNATURE) {
             return Self::of_package(head, &extension);
+        }
+        if head.starts_with(docx::COMPOUND_SIGNATURE) {
+            return (extension == "docx").then_some(Self::Docx);
         }
         let text = text::head(head).to_ascii_lowercase();
         let text = text.trim_start();

@@ -85,6 +85,7 @@ pub(crate) fn check_pixels(size: Size, bytes_per_pixel: u8, max_bytes: u64) -> R
 pub(crate) fn unreadable(cause: ImageError) -> Error {
     match cause {
         ImageError::Unsupported(_) => Error::unsupported("this kind of image cannot be read"),
+        ImageError::Limits(_) => Error::new("the image is past the limit on pixels or metadata"),
         _ => Error::new("the image is damaged or cut short"),
     }
     .with_detail(cause)

@@ -186,6 +186,16 @@ fn an_image_with_too_many_pixels_is_described_but_not_decoded() {
 }
 
 #[test]
+fn a_png_too_large_to_open_is_not_called_damaged() {
+    let mut file = saved(flag(), ImageFormat::Png);
+    // The header of 2^30 pixels a side in 8-bit colour, and its checksum.
+    file[16..29].copy_from_slice(&[0x40, 0, 0, 0, 0x40, 0, 0, 0, 8, 2, 0, 0, 0]);
+    file[29..33].copy_from_slice(&0xD7F6_79E9_u32.to_be_bytes());
+    let error = run(&file, "thumbnail", &[]).unwrap_err();
+    assert!(error.message().contains("past the limit"), "{error}");
+}
+
+#[test]
 fn a_file_that_is_cut_short_is_refused() {
     for format in [ImageFormat::Jpeg, ImageFormat::Png, ImageFormat::Tiff] {
         let file = saved(flag(), format);

@@ -28,6 +28,9 @@ pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {
     if OTHER_FORMATS.iter().any(|start| text.trim_start().starts_with(start)) {
         return None;
     }
+    if !is_named_as_text && (is_named(&["md"]) || text.lines().any(is_markdown_rule)) {
+        return None;
+    }
     let sample = Sample::of(&text, column::is_known);
     let is_tabbed = sample.as_ref().is_some_and(|sample| sample.delimiter == b'\t');
     let format = if is_tabbed { "tsv" } else { "csv" };
@@ -36,6 +39,11 @@ pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {
         Some(sample) if is_convincing(&sample) => Some(Guess::possible(format)),
         _ => is_named_as_text.then(|| Guess::possible(format)),
     }
+}
+
+/// The line under the header of a table in prose, such as `|---|:--:|`.
+fn is_markdown_rule(line: &str) -> bool {
+    line.contains('|') && line.contains("--") && line.chars().all(|char| "|-: ".contains(char))
 }
 
 /// A sentence may list "title, author, date", but the lines after it do not follow suit.

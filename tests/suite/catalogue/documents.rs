@@ -1,6 +1,8 @@
 //! Documents: records of their own, sidecars, full text, files and what is derived from them.
 
+use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 
 use serde_json::{Value, json};
 use stationer_model::Digest;
@@ -116,6 +118,63 @@ fn a_sidecar_describes_its_namesakes_whichever_comes_first() {
     node.write("in/thesis.pdf", pdf(&["Aphelion"]));
     assert_eq!(counts(&import(&node, &["in/thesis.pdf"])), [0, 1, 0, 0]);
     assert_eq!(title(&search(&node, &["aphelion abstract"])["hits"][0]), "On comets, revised");
+}
+
+#[test]
+fn a_sidecar_may_differ_in_case_or_add_to_the_whole_name() {
+    let node = Node::new();
+    let pairs = [
+        ("Map.TXT", "map.xml"),
+        ("log.txt", "log.txt.xml"),
+        ("A.txt", "A.xml"),
+        ("a.txt", "a.xml"),
+    ];
+    for (document, description) in pairs {
+        node.write(&format!("in/{document}"), "Soundings");
+        node.write(&format!("in/{description}"), sidecar(description));
+    }
+    assert_eq!(counts(&import(&node, &["in"]).exits(0)), [4, 0, 0, 0]);
+    for (document, description) in pairs {
+        assert_eq!(title(&node.json(&["get", &format!("in/{document}")])), description);
+    }
+}
+
+#[test]
+fn a_second_sidecar_is_reported() {
+    let node = Node::new();
+    node.write("in/a.txt", "Soundings");
+    node.write("in/a.mtd", sidecar("First"));
+    node.write("in/a.xml", sidecar("Second"));
+    let run = import(&node, &["in"]).exits(0).says("another sidecar").says("a.mtd");
+    assert_eq!(counts(&run), [2, 0, 0, 0]);
+}
+
+#[test]
+fn documents_whose_names_are_not_utf8_stay_apart() {
+    let node = Node::new();
+    fs::create_dir(node.path("in")).unwrap();
+    for name in [b"m\xE4ller.txt", b"m\xFCller.txt"] {
+        fs::write(node.path("in").join(OsStr::from_bytes(name)), "Soundings").unwrap();
+    }
+    assert_eq!(counts(&import(&node, &["in"]).exits(0)), [2, 0, 0, 0]);
+    assert_eq!(content(&node, &["in/m%FCller.txt"]), b"Soundings");
+}
+
+#[test]
+fn two_files_of_one_name_are_not_attached_over_each_other() {
+    let node = holding(book("1", "Comets"));
+    node.write("scans/first/page.txt", "One");
+    node.write("scans/second/page.txt", "Two");
+    node.refuses(&["attach", "1", "scans"], "also named page.txt");
+    assert_eq!(node.json(&["get", "1"])["files"], Value::Null);
+}
+
+#[test]
+fn a_derived_image_is_in_the_format_that_its_name_says() {
+    let node = Node::new();
+    node.write("a.pdf", thesis());
+    node.run(&["process", "thumbnail", "a.pdf", "-o", "cover.JPG"]).exits(0);
+    assert!(fs::read(node.path("cover.JPG")).unwrap().starts_with(b"\xFF\xD8"));
 }
 
 #[test]

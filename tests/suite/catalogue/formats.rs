@@ -7,7 +7,7 @@ use walkdir::WalkDir;
 
 use super::samples::book;
 use super::support::{counts, export, holding, json_lines};
-use crate::harness::{Node, corpus, text};
+use crate::harness::{Node, corpus, network, text};
 
 fn titles(records: &[Value]) -> Vec<&str> {
     let mut titles: Vec<_> = records
@@ -121,4 +121,23 @@ fn every_document_of_the_corpus_is_stored_and_read() {
             "{id}"
         );
     }
+}
+
+#[test]
+fn a_followed_mapping_installs_itself_for_a_table_of_unknown_columns() {
+    let [author, library] = network();
+    author.run(&["plugin", "new", "gifts", "--lang", "mapping"]).exits(0);
+    author.run(&["plugin", "build", "gifts"]).exits(0);
+    let key = author.run(&["key", "new", "me"]).exits(0).text();
+    author.json(&["plugin", "publish", "gifts/target/gifts.wasm", "--key", "me"]);
+    let register = "Gift no.,Work,Written by,Printed,Tongue,Received\n9/1931,Comets,Halley,,,\n";
+    library.write("register.csv", register);
+
+    library.json(&["trust", "add", key.trim(), "--name", "me"]);
+    let run = library.run(&["convert", "register.csv", "--to", "json"]);
+    run.exits(0).says("stationer plugin install gifts");
+
+    library.json(&["trust", "add", key.trim(), "--name", "me", "--follow"]);
+    library.json(&["import", "register.csv", "-c", "gifts"]);
+    assert_eq!(library.found("title:comets"), ["9/1931"]);
 }

@@ -1,9 +1,9 @@
 //! `attach` and `process`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use stationer_model::Name;
+use stationer_model::{Name, Options};
 use stationer_node::Result;
 use stationer_node::documents::{self, Subject};
 
@@ -55,7 +55,7 @@ pub struct Process {
     /// A parameter, such as page=2, width=300 or to=jpeg
     #[arg(long = "option", value_name = "NAME=VALUE", value_parser = assignment)]
     options: Vec<(String, String)>,
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output; an image is in the format of its extension
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -65,11 +65,20 @@ impl Process {
         let Self { operation, path, record, collection, file, options, output } = self;
         let inputs = path.as_deref().map(Inputs::file).transpose()?.unwrap_or_default();
         let subject = record.map_or(Subject::Inputs, |id| Subject::Record { id, collection, file });
-        transfer::write(
-            context,
-            documents::Process { operation, options: options.into_iter().collect(), subject },
-            inputs,
-            output,
-        )
+        let mut options: Options = options.into_iter().collect();
+        if let Some(format) = output.as_deref().and_then(image_format) {
+            options.entry("to".into()).or_insert_with(|| format.into());
+        }
+        transfer::write(context, documents::Process { operation, options, subject }, inputs, output)
+    }
+}
+
+/// The value of the option `to` that a file's name asks for.
+fn image_format(path: &Path) -> Option<&'static str> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "png" => Some("png"),
+        "jpg" | "jpeg" => Some("jpeg"),
+        "tif" | "tiff" => Some("tiff"),
+        _ => None,
     }
 }

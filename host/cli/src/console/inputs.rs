@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use stationer_node::{Companion, Error, Input, Result};
 use walkdir::{DirEntry, WalkDir};
 
-use super::neighbours::{bring_together, companions, stem};
+use super::neighbours::{companions, legible, namesakes};
 
 const STANDARD_INPUT: &str = "-";
 
@@ -23,6 +23,8 @@ pub struct Inputs {
     present: Option<io::Result<Box<dyn Read>>>,
     /// The path of the present input, if it is an ordinary file.
     present_file: Option<PathBuf>,
+    /// Whether the next input is a namesake of the present one.
+    namesake_follows: bool,
 }
 
 struct Waiting {
@@ -30,11 +32,13 @@ struct Waiting {
     /// The folder that was given, if it was found in one.
     folder: Option<PathBuf>,
     origin: Origin,
+    /// What it has in common with its namesakes, and with no other input.
+    group: usize,
 }
 
 impl Waiting {
     fn named(path: impl Into<PathBuf>, origin: Origin) -> Self {
-        Self { path: path.into(), folder: None, origin }
+        Self { path: path.into(), folder: None, origin, group: 0 }
     }
 
     fn file(&self) -> Option<&Path> {
@@ -82,7 +86,11 @@ impl Inputs {
                 ));
             }
         }
-        bring_together(inputs.waiting.make_contiguous(), |input| &input.path);
+        let paths: Vec<_> = inputs.waiting.iter().map(|input| input.path.as_path()).collect();
+        for (group, input) in namesakes(&paths).into_iter().zip(&mut inputs.waiting) {
+            input.group = group;
+        }
+        inputs.waiting.make_contiguous().sort_by_key(|input| (input.group, input.file().is_none()));
         inputs.files =
             inputs.waiting.iter().filter_map(Waiting::file).map(Path::to_owned).collect();
         Ok(inputs)
@@ -118,12 +126,13 @@ impl Inputs {
                         path: entry.into_path(),
                         folder: Some(folder.into()),
                         origin: Origin::File(size),
+                        group: 0,
                     });
                 }
                 Ok(_) => {}
                 Err(error) => self.waiting.push_back(Waiting::named(
                     error.path().unwrap_or(folder).to_owned(),
-                    Origin::Unreadable(error.into()),
+                    Origin::Unreadable(cause(error)),
                 )),
             }
         }
@@ -149,13 +158,13 @@ impl Inputs {
 
     pub(super) fn advance(&mut self) -> Option<Input> {
         let input = self.waiting.pop_front()?;
-        let is_namesake =
-            |other: Option<&Path>| other.zip(input.file()).is_some_and(|(a, b)| stem(a) == stem(b));
-        let namesake_follows = is_namesake(self.waiting.front().and_then(Waiting::file));
-        let has_namesake = namesake_follows || is_namesake(self.present_file.as_deref());
-        let lasting_path = input.lasting_path().unwrap_or_default().to_string_lossy().into_owned();
+        let is_namesake = |next: &Waiting| next.group == input.group && next.file().is_some();
+        let namesake_follows = self.waiting.front().is_some_and(is_namesake);
+        let has_namesake =
+            std::mem::replace(&mut self.namesake_follows, namesake_follows) || namesake_follows;
+        let lasting_path = legible(input.lasting_path().unwrap_or_default().as_os_str());
         self.present_file = input.file().map(Path::to_owned);
-        let Waiting { path, folder, origin } = input;
+        let Waiting { path, folder, origin, .. } = input;
         let file_name =
             path.file_name().filter(|_| !matches!(origin, Origin::Standard)).unwrap_or_default();
         self.present = Some(match origin {
@@ -165,8 +174,8 @@ impl Inputs {
             Origin::Unreadable(error) => Err(error),
         });
         Some(Input {
-            label: path.display().to_string(),
-            file_name: file_name.to_string_lossy().into_owned(),
+            label: legible(path.as_os_str()),
+            file_name: legible(file_name),
             path: lasting_path,
             is_in_folder: folder.is_some(),
             has_namesake,
@@ -193,6 +202,11 @@ impl Inputs {
             };
         }
     }
+}
+
+/// Without the path, which the report gives already.
+fn cause(error: walkdir::Error) -> io::Error {
+    error.into_io_error().unwrap_or_else(|| io::Error::other("it links to a folder that it is in"))
 }
 
 /// Leaves out hidden files, litter, and data directories, which hold private keys.

@@ -1,6 +1,7 @@
 //! How the files that a command was given stand to one another.
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
@@ -10,8 +11,8 @@ use stationer_node::Companion;
 const MAX_COMPANIONS: usize = 256;
 const MAX_COMPANION_BYTES: u64 = 16 << 20;
 
-/// What namesakes have in common: `theses/comet.pdf` and `theses/comet.mtd` give `theses/comet`.
-pub fn stem(path: &Path) -> PathBuf {
+/// `theses/comet.pdf` and `theses/comet.mtd` give `theses/comet`.
+fn stem(path: &Path) -> PathBuf {
     let bare = if path.extension().is_some_and(|extension| extension == "gz") {
         path.with_extension("")
     } else {
@@ -20,13 +21,47 @@ pub fn stem(path: &Path) -> PathBuf {
     bare.with_extension("")
 }
 
-/// Moves each item up to the first one with its stem, and otherwise keeps the order.
-pub fn bring_together<T>(items: &mut [T], path: impl Fn(&T) -> &Path) {
-    let mut first = HashMap::new();
-    for (at, item) in items.iter().enumerate() {
-        first.entry(stem(path(item))).or_insert(at);
+/// For each path, the position of the first of its namesakes, which may be its own.
+///
+/// Namesakes have one stem. A file that shares its stem with none joins the file that it is named
+/// after (`comet.pdf.xml`), or else those whose stem differs only in case, if there is no choice.
+pub fn namesakes(paths: &[&Path]) -> Vec<usize> {
+    let stems: Vec<_> = paths.iter().map(|path| stem(path)).collect();
+    let caseless = |stem: &Path| {
+        stem.with_file_name(legible(stem.file_name().unwrap_or_default()).to_lowercase())
+    };
+    let mut exact = HashMap::<&Path, Vec<usize>>::new();
+    for (at, stem) in stems.iter().enumerate() {
+        exact.entry(stem).or_default().push(at);
     }
-    items.sort_by_cached_key(|item| first[&stem(path(item))]);
+    let mut spellings = HashMap::<PathBuf, Vec<&Path>>::new();
+    for &stem in exact.keys() {
+        spellings.entry(caseless(stem)).or_default().push(stem);
+    }
+    let is_alone = |stem: &Path| exact[stem].len() == 1;
+    let by_path: HashMap<_, _> = paths.iter().copied().zip(&stems).collect();
+
+    let mut first = HashMap::new();
+    let group = |(at, stem): (usize, &PathBuf)| {
+        let named_after = by_path.get(stem.as_path()).filter(|_| is_alone(stem));
+        let stem = named_after.copied().unwrap_or(stem).as_path();
+        let shared = match spellings[&caseless(stem)][..] {
+            [one, other] if is_alone(one) || is_alone(other) => one,
+            _ => stem,
+        };
+        *first.entry(exact[shared][0]).or_insert(at)
+    };
+    stems.iter().enumerate().map(group).collect()
+}
+
+/// A name as text. Bytes that are not UTF-8 are written as `%E9`, so that such names stay distinct.
+pub fn legible(name: &OsStr) -> String {
+    let mut text = String::new();
+    for chunk in name.as_encoded_bytes().utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+    }
+    text
 }
 
 /// Those of `given` that have one of `extensions`, as `file` would refer to them.
@@ -68,10 +103,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn namesakes_come_together_at_the_first_ones_place() {
-        let mut paths = ["b.mtd", "b.old.pdf", "x/b.pdf", "b.pdf", "a.pdf", "b.xml.gz"];
-        bring_together(&mut paths, |path| Path::new(path));
-        assert_eq!(paths, ["b.mtd", "b.pdf", "b.xml.gz", "b.old.pdf", "x/b.pdf", "a.pdf"]);
+    fn namesakes_are_known_by_the_first_ones_place() {
+        let paths = ["b.mtd", "b.old.pdf", "x/b.pdf", "b.pdf", "a.pdf", "b.xml.gz"];
+        assert_eq!(namesakes(&paths.map(Path::new)), [0, 1, 2, 0, 4, 0]);
     }
 
     #[test]

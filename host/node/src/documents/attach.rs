@@ -1,7 +1,7 @@
 //! Giving files to a record that exists.
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Options};
+use stationer_model::{Attachment, Name, Options};
 
 use super::{Processor, Stored, TEXT};
 use crate::operation::InputReader;
@@ -31,7 +31,7 @@ impl Operation for Attach {
             .iter()
             .try_for_each(|name| super::choose_file(&record, Some(name)).map(drop))?;
 
-        let (mut files, mut log) = (Vec::new(), Log::default());
+        let (mut files, mut log) = (Vec::<Attachment>::new(), Log::default());
         while let Some(input) = io.next_input()? {
             let store = || {
                 let stream = Stream::open(InputReader(io))?;
@@ -40,6 +40,14 @@ impl Operation for Attach {
                     .examine(node, &Options::new())
             };
             let document = store().map_err(|error: Error| error.during(&input.label))?;
+            let Attachment { name, digest, .. } = &document.file;
+            if files.iter().any(|file| file.name == *name && file.digest != *digest) {
+                return Err(Error::invalid(format!(
+                    "{}: another of the files is also named {name}, and a record's files need \
+                     different names; nothing was attached",
+                    input.label
+                )));
+            }
             document.tell(&mut log);
             files.push(document.file);
         }

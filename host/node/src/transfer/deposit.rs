@@ -15,6 +15,9 @@ use crate::{Io, Node, Result};
 
 type Batch = Vec<(Record, Place)>;
 
+const SECOND_SIDECAR: &str =
+    "the documents of this name went to another sidecar, so this record has no files";
+
 /// Passes the records of every input to `visit`, in order, while documents are examined on all cores.
 pub(super) fn deposit(
     node: &Node,
@@ -100,6 +103,11 @@ impl Workers<'_, '_> {
             let documents =
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             documents.iter().for_each(|document| document.tell(log));
+            if let ([(_, first), others @ ..], [_, ..]) = (&records[..], &documents[..]) {
+                for (_, place) in others {
+                    log.warn(place.clone().with_detail(first.to_string()), SECOND_SIDECAR);
+                }
+            }
             visit(paired(records, documents), log)?;
         }
         Ok(())

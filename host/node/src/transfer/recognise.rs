@@ -14,7 +14,8 @@ use crate::{Error, Input, Io, Node, Result};
 
 const CERTAIN: u8 = 100;
 
-/// A handler that is no surer than this gives way to a processor that knows the file.
+/// A handler that is no surer than this gives way to a processor that knows the file, or to a
+/// handler that installs itself.
 const UNSURE: u8 = 20;
 
 /// How the archives start that catalogues are often sent in. Only gzip is unpacked here.
@@ -34,7 +35,7 @@ pub(super) enum Recognised {
 }
 
 /// Asks the handlers, the processors, and then trusted handlers that are not installed. It is an
-/// error if one of the last could read the file but may not install itself.
+/// error if one of the last could read the file but may not install itself, and nothing else can.
 pub(super) fn recognise(
     node: &Node,
     io: &dyn Io,
@@ -64,7 +65,20 @@ pub(super) fn recognise(
     {
         return Ok(Recognised::Document(processor));
     }
-    if let Some((_, handler, format)) = best {
+    if let Some((confidence, handler, format)) = best {
+        // Any table can be read after a fashion, but a shared mapping may know what this one means.
+        if confidence <= UNSURE {
+            match components::discover(node, io, head, file_name) {
+                Discovery::Installed(handler, format) => {
+                    return Ok(Recognised::Format(handler, format));
+                }
+                Discovery::Known(hint) => log.warn(
+                    Place::file(&input.label),
+                    &format!("the file is read as {format}, which is a guess; {hint}"),
+                ),
+                Discovery::Unknown(_) => {}
+            }
+        }
         return Ok(Recognised::Format(handler, format));
     }
 

@@ -12,7 +12,15 @@ use crate::Document;
 /// The kinds of part that hold text beside the body, in the order in which they are read.
 const SIDE_PARTS: [&str; 5] = ["footnotes", "endnotes", "comments", "header", "footer"];
 
+/// How a compound file starts. Word wraps a document with a password in one, and `.doc` is one.
+pub(crate) const COMPOUND_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
+
 pub(crate) fn read(bytes: Vec<u8>) -> Result<Document> {
+    if bytes.starts_with(COMPOUND_SIGNATURE) {
+        return Err(Error::unsupported(
+            "the document is encrypted or in the old .doc format; save it as .docx without a password",
+        ));
+    }
     let mut archive = Archive::open(bytes)?;
     let package = Relationships::of(&mut archive, "")?;
     let body = package.targets("officeDocument").next().ok_or_else(|| {

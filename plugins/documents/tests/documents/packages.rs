@@ -120,6 +120,13 @@ fn encrypted_packages_are_refused_as_such() {
 }
 
 #[test]
+fn a_word_document_with_a_password_is_refused_as_encrypted() {
+    let locked = [b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1".as_slice(), &[0; 504]].concat();
+    assert!(read("thesis.docx", &locked).unwrap_err().to_string().contains("encrypted"));
+    assert_eq!(Documents::recognise(&locked, "gifts.xlsx"), None);
+}
+
+#[test]
 fn other_archives_are_left_alone() {
     for parts in [
         [("[Content_Types].xml", ""), ("xl/workbook.xml", "")],

@@ -12,6 +12,14 @@ fn known_columns_make_a_table_likely_whatever_its_name() {
 }
 
 #[test]
+fn markdown_with_a_table_in_it_is_left_to_be_a_document() {
+    let notes = "# Reading\n| Title | Author |\n|---|:--|\n| Comets | Halley |\n\nBoth are lost.\n";
+    assert_eq!(guess(notes, "notes.txt"), None);
+    assert_eq!(guess("Title, author\nAsk Ann, then Rui\n", "notes.md"), None);
+    assert_eq!(guess("Title|Author\nComets|Halley\n", "a.txt"), Some(Guess::likely("csv")));
+}
+
+#[test]
 fn unknown_columns_need_a_name_or_regular_rows() {
     assert_eq!(guess("Box,Shelf\n1,2\n", "a.CSV"), Some(Guess::possible("csv")));
     assert_eq!(guess("Box,Shelf\n1,2\n", ""), None);

@@ -17,7 +17,8 @@ use crate::{Error, Folder, Result};
 const FOLDER: &str = "sled";
 /// Left in the folder by a read that met damage. sled cannot even clear a damaged page.
 const CONDEMNED: &str = "DAMAGED";
-const CACHE_BYTES: u64 = 32 << 20;
+/// sled counts pages by their size on disk. In memory they take several times as much.
+const CACHE_BYTES: u64 = 10 << 20;
 
 /// sled's own lock can outlive its owner for a moment.
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);

@@ -96,6 +96,17 @@ fn records_that_share_an_identifier_are_all_kept_with_a_warning() {
 }
 
 #[test]
+fn an_identifier_that_returns_after_a_commit_is_still_known_as_a_repeat() {
+    let file =
+        [books(&[("x", "One")]), series(0..6000), books(&[("x", "One"), ("x", "Two")])].concat();
+    let node = Node::new();
+    let run = import(&node, &file, &["-c", "both"]).exits(0).says("record 6003");
+    assert_eq!(counts(&run), [6002, 0, 1, 0]);
+    assert_eq!(counts(&import(&node, &file, &["-c", "last", "--last-wins"])), [6001, 1, 1, 0]);
+    assert_eq!((node.found("one").len(), node.found("two").len()), (1, 2));
+}
+
+#[test]
 fn last_wins_keeps_the_last_and_changes_nothing_the_second_time() {
     let (node, flags) = (Node::new(), ["-c", "c", "--last-wins"]);
     let file = books(&[("x", "One"), ("y", "Other"), ("x", "Two"), ("x", "Three")]);

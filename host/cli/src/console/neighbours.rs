@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use stationer_node::Companion;
+use unicode_normalization::UnicodeNormalization;
 
 /// A handler is shown the nearest companions, up to these limits.
 const MAX_COMPANIONS: usize = 256;
@@ -24,11 +25,14 @@ fn stem(path: &Path) -> PathBuf {
 /// For each path, the position of the first of its namesakes, which may be its own.
 ///
 /// Namesakes have one stem. A file that shares its stem with none joins the file that it is named
-/// after (`comet.pdf.xml`), or else those whose stem differs only in case, if there is no choice.
+/// after (`comet.pdf.xml`), or else those whose stem differs only in case or Unicode form,
+/// if there is no choice.
 pub fn namesakes(paths: &[&Path]) -> Vec<usize> {
     let stems: Vec<_> = paths.iter().map(|path| stem(path)).collect();
     let caseless = |stem: &Path| {
-        stem.with_file_name(legible(stem.file_name().unwrap_or_default()).to_lowercase())
+        stem.with_file_name(
+            legible(stem.file_name().unwrap_or_default()).to_lowercase().nfc().collect::<String>(),
+        )
     };
     let mut exact = HashMap::<&Path, Vec<usize>>::new();
     for (at, stem) in stems.iter().enumerate() {
@@ -101,6 +105,11 @@ fn relative(folder: &Path, path: &Path) -> PathBuf {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_from_a_mac_pairs_with_the_same_name_from_elsewhere() {
+        assert_eq!(namesakes(&["the\u{300}se.pdf", "th\u{e8}se.mtd"].map(Path::new)), [0, 0]);
+    }
 
     #[test]
     fn namesakes_are_known_by_the_first_ones_place() {

@@ -19,6 +19,10 @@ use super::dictionary::Dictionary;
 use crate::layout::{DETAILS, Frame, ID, WORDS};
 use crate::write::Document;
 
+/// What a record counts for however few its words. Writing a segment takes further memory for each
+/// record, which tantivy does not count.
+const LEAST_RECORD_BYTES: usize = 1 << 10;
+
 /// Has no files of its own: it fills tantivy's, which tantivy also merges.
 pub(crate) struct InverterPlugin;
 
@@ -81,7 +85,8 @@ impl PluginWriter for Inverter {
     }
 
     fn mem_usage(&self) -> usize {
-        self.words.bytes() + self.details.bytes() + size_of_val(&self.ids[..])
+        let held = self.words.bytes() + self.details.bytes() + size_of_val(&self.ids[..]);
+        held.max(self.ids.len() * LEAST_RECORD_BYTES)
     }
 
     fn as_any(&self) -> &dyn Any {

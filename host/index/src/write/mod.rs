@@ -5,6 +5,7 @@
 mod analyser;
 mod backlog;
 mod document;
+mod merging;
 mod writer;
 
 pub(crate) use document::Document;

@@ -2,12 +2,13 @@ use std::sync::Arc;
 use std::{mem, thread};
 
 use stationer_model::{Record, RecordId};
-use tantivy::indexer::{IndexWriterOptions, LogMergePolicy, UserOperation};
+use tantivy::indexer::{IndexWriterOptions, UserOperation};
 use tantivy::{IndexWriter, Term};
 
 use super::analyser::Analyser;
 use super::backlog::Backlog;
 use super::document::Document;
+use super::merging::Merging;
 use crate::index::Folder;
 use crate::layout::ID;
 use crate::{Error, Position, Result};
@@ -39,7 +40,7 @@ impl Writer {
             .num_merge_threads(1)
             .build();
         let inner = folder.index().writer_with_options(options)?;
-        inner.set_merge_policy(Box::new(merge_policy()));
+        inner.set_merge_policy(Box::new(Merging::new()));
         // A writer's first stamp equals the last commit's, so a merge would take a deletion that
         // bore it for a committed one. An empty batch uses it up.
         inner.run([])?;
@@ -95,20 +96,4 @@ impl Writer {
         }
         self.inner.run(self.batch.drain(..)).map(drop).map_err(Error::from)
     }
-}
-
-/// Merges ten segments of about one size at a time. A record is thus rewritten once for each
-/// tenfold growth, and single edits are merged with each other, not with the segments of an import.
-fn merge_policy() -> LogMergePolicy {
-    const SEGMENTS_PER_MERGE: usize = 10;
-    const SMALLEST_TIER_RECORDS: u32 = 100;
-    const TIER_SPAN_DOUBLINGS: f64 = 3.0;
-    const MAX_DELETED_SHARE: f32 = 0.3;
-
-    let mut policy = LogMergePolicy::default();
-    policy.set_min_num_segments(SEGMENTS_PER_MERGE);
-    policy.set_min_layer_size(SMALLEST_TIER_RECORDS);
-    policy.set_level_log_size(TIER_SPAN_DOUBLINGS);
-    policy.set_del_docs_ratio_before_merge(MAX_DELETED_SHARE);
-    policy
 }

@@ -193,6 +193,7 @@ impl<'a> Importer<'a> {
     /// Returns how many of the inputs' first records are now safe.
     fn commit(&mut self) -> Result<u64> {
         self.transaction.commit("import")?;
+        self.matcher.committed();
         self.committed_at = Instant::now();
         Ok(self.deferred.records_before().unwrap_or(self.report.stored()))
     }

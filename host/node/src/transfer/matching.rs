@@ -31,6 +31,9 @@ pub(super) struct Matcher<'a> {
     hasher: RandomState,
     /// The fingerprint of the original that this import gave to each identifier.
     claimed: FxHashMap<u64, u64>,
+    /// The keys of `claimed` that the next commit adds. The store then knows them, so that a first
+    /// import's memory does not grow with its length.
+    added: Vec<u64>,
     /// By the identifier of occurrence 0, for the few source identifiers that have others.
     repeats: FxHashMap<u64, Repeats>,
 }
@@ -49,6 +52,7 @@ impl<'a> Matcher<'a> {
             last_wins,
             hasher: RandomState::new(),
             claimed: FxHashMap::default(),
+            added: Vec::new(),
             repeats: FxHashMap::default(),
         }
     }
@@ -61,6 +65,11 @@ impl<'a> Matcher<'a> {
     ) -> Result<Option<Match>> {
         let fingerprint = self.fingerprint(record);
         let first = self.collection.record_id(&record.source_id, 0);
+        if !self.claimed.contains_key(&key(first))
+            && let Some(own) = transaction.added_earlier(first)?
+        {
+            self.claimed.insert(key(first), self.fingerprint(&own));
+        }
         let (earlier, repeats) =
             (self.claimed.get(&key(first)).copied(), self.repeats.get(&key(first)));
         if earlier == Some(fingerprint)
@@ -76,12 +85,22 @@ impl<'a> Matcher<'a> {
             self.choose(record, repeats.map_or(0, |repeats| repeats.next), transaction)?
         };
         self.claimed.insert(key(id), fingerprint);
+        if !is_repeat && stored.is_none() {
+            self.added.push(key(id));
+        }
         if id != first {
             let repeats = self.repeats.entry(key(first)).or_default();
             repeats.next = next;
             repeats.fingerprints.insert(fingerprint);
         }
         Ok(Some(Match { id, stored, is_repeat, replaces_own: self.last_wins && is_repeat }))
+    }
+
+    /// To be called after each commit.
+    pub(super) fn committed(&mut self) {
+        for key in self.added.drain(..) {
+            self.claimed.remove(&key);
+        }
     }
 
     fn fingerprint(&self, record: &Record) -> u64 {

@@ -2,6 +2,7 @@
 
 mod registry;
 mod replay;
+mod sieve;
 mod transaction;
 
 use std::collections::VecDeque;

@@ -1,15 +1,15 @@
 //! Changing a collection.
 
-use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
 use parking_lot::MutexGuard;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use stationer_model::{Record, RecordId};
 use stationer_trust::{SecretKey, Signed};
 
+use super::sieve::Sieve;
 use super::{Collection, Condition};
 use crate::folder::Staged;
 use crate::history::{Commit, Head, History, Kind, PackBuilder, Settings, Table};
@@ -17,9 +17,6 @@ use crate::{Error, Result};
 
 /// How long a writer waits for the one before it.
 const WRITER_PATIENCE: Duration = Duration::from_secs(60);
-
-/// How many identifiers a first import keeps in memory before it falls back on look-ups.
-const MAX_REMEMBERED: usize = 3 << 20;
 
 /// The sole right to change a collection. Changes stream to disk as they are made, and count only
 /// once [committed](Self::commit); dropping it discards the rest.
@@ -31,9 +28,11 @@ pub struct Transaction<'a> {
     records: u64,
     /// Whether each record that was looked for or changed since the last commit exists.
     exists: FxHashMap<RecordId, bool>,
-    /// If the collection began empty, a hash of each identifier put since. No other can exist,
+    /// If the collection began empty, each identifier put since. No other can exist,
     /// which spares a first import its look-ups.
-    all_ever_put: Option<FxHashSet<u32>>,
+    all_ever_put: Option<Sieve>,
+    /// The number of the commit that it began from.
+    base: u64,
     changes: usize,
     builder: PackBuilder,
     tables: Vec<Table>,
@@ -55,7 +54,8 @@ impl Collection {
             settings: head.commit.settings.clone(),
             records: head.commit.records,
             exists: FxHashMap::default(),
-            all_ever_put: (head.commit.records == 0).then(FxHashSet::default),
+            all_ever_put: (head.commit.records == 0).then(Sieve::new),
+            base: head.sequence,
             changes: 0,
             builder: PackBuilder::new(),
             tables: Vec::new(),
@@ -91,6 +91,14 @@ impl Transaction<'_> {
             self.exists.entry(id).or_insert(false);
         }
         Ok(record)
+    }
+
+    /// A record that this transaction added in one of its earlier commits.
+    pub fn added_earlier(&mut self, id: RecordId) -> Result<Option<Record>> {
+        let versions =
+            if self.may_exist(id) { self.collection.lookup.read().get(id)? } else { None };
+        let own = versions.filter(|versions| versions.first.sequence > self.base);
+        own.map(|versions| self.collection.read(id, versions.latest)).transpose()
     }
 
     /// Adds a record, or a new version of one. After any error but [`Error::RecordTooLarge`] the
@@ -166,13 +174,13 @@ impl Transaction<'_> {
     }
 
     fn may_exist(&self, id: RecordId) -> bool {
-        self.all_ever_put.as_ref().is_none_or(|all| all.contains(&short_hash(id)))
+        self.all_ever_put.as_ref().is_none_or(|all| all.may_contain(id))
     }
 
     fn push(&mut self, kind: Kind, id: RecordId, record: Option<&Record>) -> Result<()> {
         self.builder.push(kind, id, record)?;
         self.exists.insert(id, kind != Kind::Delete);
-        self.all_ever_put.take_if(|all| all.insert(short_hash(id)) && all.len() > MAX_REMEMBERED);
+        self.all_ever_put.iter_mut().for_each(|all| all.insert(id));
         self.changes += 1;
         self.records =
             self.records + u64::from(kind == Kind::Add) - u64::from(kind == Kind::Delete);
@@ -201,8 +209,4 @@ impl Transaction<'_> {
     fn take_file(&mut self) -> Result<Staged> {
         self.file.take().map_or_else(|| History::start_file(&self.collection.history.0), Ok)
     }
-}
-
-fn short_hash(id: RecordId) -> u32 {
-    FxBuildHasher.hash_one(id) as u32
 }

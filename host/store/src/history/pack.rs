@@ -15,7 +15,8 @@ use crate::{Error, Result};
 const TARGET_BYTES: usize = 128 << 10;
 const MAX_ENTRIES: usize = 1024;
 const MAX_RECORD_BYTES: usize = 64 << 20;
-const COMPRESSION_LEVEL: i32 = 1;
+/// The fastest levels skip entropy coding. Readers take any level.
+const COMPRESSION_LEVEL: i32 = -1;
 
 /// The number of entries (4) and the length of the compressed body (4).
 const HEADER_BYTES: usize = 8;

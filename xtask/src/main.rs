@@ -1,6 +1,7 @@
 //! The project's own commands, run as `cargo xtask COMMAND`.
 
 mod components;
+mod judges;
 mod lint;
 
 use std::env;
@@ -33,6 +34,9 @@ fn main() -> Result<()> {
 }
 
 fn test(arguments: &[&str]) -> Result<()> {
+    if corpus().is_some() {
+        judges::set_up()?;
+    }
     // Tests that read the corpus are marked as ignored, so that without it they show as skipped.
     let corpus: &[&str] = if corpus().is_some() { &["--include-ignored"] } else { &[] };
     let command =

@@ -3,19 +3,20 @@
 //! A peer that fails in any round is dropped and the search is ranked again without it. So an
 //! incomplete answer is exactly what the nodes that answered would give by themselves.
 
+mod page;
+
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use stationer_index::{Highlighter, Merged, Query, Ranking, Shard, Statistics, merge};
-use stationer_model::{CollectionId, RecordId};
+use stationer_index::{Merged, Query, Ranking, Shard, Statistics, merge};
+use stationer_model::CollectionId;
 use stationer_overlay::{PeerId, Protocol};
 use stationer_store::Collection;
 
-use super::protocol::{Found, Holding, Rankings, Request, Wanted};
+use super::protocol::{Holding, Rankings, Request};
 use super::{Answer, Audience, FacetValue, Hit, Missing, Peers, StatisticsCache};
 use crate::network::{self, Network};
-use crate::records::RecordView;
 use crate::{Node, Result};
 
 /// A round may use this share of the time that is left, so one silent peer cannot starve the next.
@@ -196,87 +197,6 @@ impl<'a> Coordinator<'a> {
         Ok((!is_stale && self.peers.len() == before).then_some(parts))
     }
 
-    /// Gets the records of one page. `None` if a peer failed. A record that was deleted since it
-    /// was ranked is left out.
-    fn fetch(
-        &mut self,
-        query: &Query,
-        parts: &[Part],
-        page: &[stationer_index::Hit],
-    ) -> Result<Option<Vec<Hit>>> {
-        let highlighter = Highlighter::new(&query.filter);
-        let mut wanted = BTreeMap::<PeerId, Vec<Wanted>>::new();
-        let mut found = HashMap::<(Option<CollectionId>, RecordId), Found>::new();
-        for hit in page {
-            let Part { peer, collection, .. } = parts[hit.ranking];
-            if let Some(peer) = peer {
-                wanted
-                    .entry(peer)
-                    .or_default()
-                    .push(Wanted { collection: Some(collection), id: hit.id });
-            } else if let Some(Local { collection, .. }) =
-                self.local.iter().find(|local| local.collection.id() == collection)
-            {
-                let record = collection.get(hit.id)?.map(|record| {
-                    Found::new(self.node, collection.name(), record, Some(&highlighter))
-                });
-                found.extend(record.map(|record| ((Some(collection.id()), hit.id), record)));
-            }
-        }
-
-        let before = self.peers.len();
-        while !wanted.is_empty() {
-            let asked = self.ask(
-                wanted
-                    .iter()
-                    .map(|(peer, records)| {
-                        (
-                            *peer,
-                            Request::Fetch {
-                                records: records.clone(),
-                                originals: false,
-                                highlight: Some(query.filter.clone()),
-                            },
-                        )
-                    })
-                    .collect(),
-            );
-            for (peer, records) in
-                self.collect(asked, |records: &Vec<Option<Found>>| !records.is_empty())
-            {
-                let waiting = wanted.entry(peer).or_default();
-                let answered = waiting.drain(..records.len().min(waiting.len())).zip(records);
-                found.extend(answered.filter_map(|(Wanted { collection, id }, record)| {
-                    Some(((collection, id), record?))
-                }));
-            }
-            if self.peers.len() < before {
-                return Ok(None);
-            }
-            wanted.retain(|_, records| !records.is_empty());
-        }
-
-        let this = network::peer_id(self.node)?;
-        let hits = page.iter().filter_map(|hit| {
-            let part = &parts[hit.ranking];
-            let Found { collection, record, passages } =
-                found.remove(&(Some(part.collection), hit.id))?;
-            Some(Hit {
-                record: RecordView::new(Some((hit.id, &collection)), &record),
-                score: shortest_decimal(hit.score),
-                peer: part.peer.unwrap_or(this),
-                page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
-                highlights: highlighter
-                    .highlight(&record.fields)
-                    .into_iter()
-                    .map(Into::into)
-                    .chain(passages.into_iter().map(Into::into))
-                    .collect(),
-            })
-        });
-        Ok(Some(hits.collect()))
-    }
-
     fn answer(self, merged: Merged, offset: usize, hits: Vec<Hit>) -> Answer {
         let values = |counts: Vec<(String, u64)>| {
             counts.into_iter().map(|(value, count)| FacetValue { value, count }).collect()
@@ -333,9 +253,4 @@ impl<'a> Coordinator<'a> {
         }
         replies
     }
-}
-
-/// Widening alone would print 1.2 as 1.2000000476837158.
-fn shortest_decimal(score: f32) -> f64 {
-    score.to_string().parse().unwrap_or(score.into())
 }

@@ -1,6 +1,7 @@
 //! What every use case has in common.
 
 use std::io::{self, Read};
+use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -118,4 +119,9 @@ pub(crate) fn read_whole(io: &dyn Io, limit: u64) -> Result<(Input, Vec<u8>)> {
         )));
     }
     Ok((input, bytes))
+}
+
+/// A file name's extension as manifests list it: in lower case, without the dot.
+pub(crate) fn extension_of(file_name: &str) -> Option<String> {
+    Path::new(file_name).extension().map(|text| text.to_string_lossy().to_lowercase())
 }

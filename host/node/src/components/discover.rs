@@ -1,7 +1,6 @@
 //! Looking among peers' components for one that reads a file.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use stationer_model::{Description, Name};
 use stationer_sandbox::Component;
@@ -9,6 +8,7 @@ use stationer_trust::{Approval, Release, Signed, Verified};
 
 use super::entry::{Direction, formats};
 use super::{Install, Target, obtain};
+use crate::operation::extension_of;
 use crate::{Error, Io, Node, Operation, Progress, Result, trust};
 
 /// Each may have to be fetched and compiled.
@@ -30,10 +30,7 @@ pub(crate) enum Discovery {
 /// knows it if the operator follows one of its signers. Otherwise says what the user can do.
 pub(crate) fn discover(node: &Node, io: &dyn Io, head: &[u8], file_name: &str) -> Discovery {
     let is_informed = trust::catch_up_unless_recent(node).unwrap_or(false);
-    let extension = Path::new(file_name)
-        .extension()
-        .map(|text| text.to_string_lossy().to_lowercase())
-        .unwrap_or_default();
+    let extension = extension_of(file_name).unwrap_or_default();
     let is_usual = |component: &Description| {
         formats(component, Direction::Read).any(|format| format.extensions.contains(&extension))
     };

@@ -5,7 +5,7 @@ use stationer_model::{Attachment, Name, Options};
 
 use super::{Processor, Stored, TEXT};
 use crate::operation::InputReader;
-use crate::records::{Held, RecordView, find, missing};
+use crate::records::{RecordView, find, missing};
 use crate::transfer::{Log, Stream};
 use crate::{Error, Io, Node, Operation, Progress, Result};
 
@@ -25,11 +25,10 @@ impl Operation for Attach {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
         let not_found = || missing(&self.id, self.collection.as_ref());
-        let Held { collection, id, record } =
-            find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
+        let held = find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
         self.remove
             .iter()
-            .try_for_each(|name| super::choose_file(&record, Some(name)).map(drop))?;
+            .try_for_each(|name| super::choose_file(&held.record, Some(name)).map(drop))?;
 
         let (mut files, mut log) = (Vec::<Attachment>::new(), Log::default());
         while let Some(input) = io.next_input()? {
@@ -52,21 +51,17 @@ impl Operation for Attach {
             files.push(document.file);
         }
 
-        let mut transaction = collection.begin(&node.key)?;
-        let before = transaction.committed(id)?.ok_or_else(not_found)?;
-        let mut after = before.clone();
-        after.files.retain(|file| !self.remove.contains(&file.name));
-        files.into_iter().for_each(|file| after.attach(file));
-        if after != before {
-            transaction.put(id, &after)?;
-            transaction.commit("attach")?;
-        }
-        drop(transaction);
-        node.library.follower(&collection)?.catch_up()?;
+        let changed = held.change(node, "attach", |before| {
+            let mut after = before.clone();
+            after.files.retain(|file| !self.remove.contains(&file.name));
+            files.into_iter().for_each(|file| after.attach(file));
+            Ok(after)
+        });
+        let record = changed?.ok_or_else(not_found)?;
         log.finish()
             .problems
             .iter()
             .for_each(|problem| io.progress(Progress::Notice(problem.to_string())));
-        Ok(RecordView::new(Some((id, &collection.name())), &after))
+        Ok(record)
     }
 }

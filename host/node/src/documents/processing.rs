@@ -1,7 +1,6 @@
 //! Choosing a processor and running it, with a cache of what it gave for stored files.
 
 use std::io::Read;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::manifest::World;
@@ -9,6 +8,7 @@ use stationer_model::{Digest, Options};
 use stationer_sandbox::{Component, Output};
 
 use crate::components::Entry;
+use crate::operation::extension_of;
 use crate::{Error, Node, Result};
 
 /// The operation that extracts a document's text, and the kind of those outputs.
@@ -176,8 +176,7 @@ fn offers(entry: &Entry, operation: &str) -> bool {
 }
 
 fn lists_extension(entry: &Entry, file_name: &str) -> bool {
-    let extension =
-        Path::new(file_name).extension().map(|text| text.to_string_lossy().to_lowercase());
+    let extension = extension_of(file_name);
     extension.is_some_and(|extension| entry.component.manifest.extensions.contains(&extension))
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
 
-use super::{Held, RecordView, find, missing};
+use super::{RecordView, find, missing};
 use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_FIELD_NAME_BYTES: usize = 256;
@@ -41,19 +41,8 @@ impl Operation for Edit {
 
     fn run(self, node: &Node, _: &dyn Io) -> Result<RecordView> {
         let not_found = || missing(&self.id, self.collection.as_ref());
-        let Held { collection, id, .. } =
-            find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
-        let mut transaction = collection.begin(&node.key)?;
-        // Read again, since another writer may have come first.
-        let before = transaction.committed(id)?.ok_or_else(not_found)?;
-        let after = self.applied_to(&before)?;
-        if after != before {
-            transaction.put(id, &after)?;
-            transaction.commit("edit")?;
-        }
-        drop(transaction);
-        node.library.follower(&collection)?.catch_up()?;
-        Ok(RecordView::new(Some((id, &collection.name())), &after))
+        let held = find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
+        held.change(node, "edit", |record| self.applied_to(record))?.ok_or_else(not_found)
     }
 }
 

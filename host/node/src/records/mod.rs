@@ -25,6 +25,29 @@ pub(crate) struct Held {
     pub(crate) record: Record,
 }
 
+impl Held {
+    /// Commits what `change` makes of the record, unless that is the same, and indexes it.
+    /// `None` if the record has been deleted since it was found.
+    pub(crate) fn change(
+        &self,
+        node: &Node,
+        message: &str,
+        change: impl FnOnce(&Record) -> Result<Record>,
+    ) -> Result<Option<RecordView>> {
+        let mut transaction = self.collection.begin(&node.key)?;
+        // Read again, since another writer may have come first.
+        let Some(before) = transaction.committed(self.id)? else { return Ok(None) };
+        let after = change(&before)?;
+        if after != before {
+            transaction.put(self.id, &after)?;
+            transaction.commit(message)?;
+        }
+        drop(transaction);
+        node.library.follower(&self.collection)?.catch_up()?;
+        Ok(Some(RecordView::new(Some((self.id, &self.collection.name())), &after)))
+    }
+}
+
 /// Finds a record by its identifier, or else by its identifier in the source.
 pub(crate) fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>> {
     let mut found = Vec::new();

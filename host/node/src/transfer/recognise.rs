@@ -1,7 +1,5 @@
 //! Which handler or processor reads a file.
 
-use std::path::Path;
-
 use stationer_model::Name;
 use stationer_model::manifest::Format;
 use stationer_sandbox::Component;
@@ -10,6 +8,7 @@ use super::{Log, Place, Stream};
 use crate::components::{self, Direction, Discovery};
 use crate::documents::{Processor, TEXT};
 use crate::error::listed;
+use crate::operation::extension_of;
 use crate::{Error, Input, Io, Node, Result};
 
 const CERTAIN: u8 = 100;
@@ -110,8 +109,7 @@ fn best_handler(
     file_name: &str,
     failed: &mut impl FnMut(Error),
 ) -> Option<(u8, Component, Name)> {
-    let extension =
-        Path::new(file_name).extension().map(|text| text.to_string_lossy().to_lowercase());
+    let extension = extension_of(file_name);
     let is_usual = |format: &Format| {
         extension.as_ref().is_some_and(|extension| format.extensions.contains(extension))
     };

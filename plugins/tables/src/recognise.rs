@@ -35,7 +35,7 @@ pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {
     let is_tabbed = sample.as_ref().is_some_and(|sample| sample.delimiter == b'\t');
     let format = if is_tabbed { "tsv" } else { "csv" };
     match sample {
-        Some(sample) if has_known_columns(&sample) => Some(Guess::likely(format)),
+        Some(sample) if has_known_columns(&sample, is_named_as_text) => Some(Guess::likely(format)),
         Some(sample) if is_convincing(&sample) => Some(Guess::possible(format)),
         _ => is_named_as_text.then(|| Guess::possible(format)),
     }
@@ -47,11 +47,11 @@ fn is_markdown_rule(line: &str) -> bool {
 }
 
 /// A sentence may list "title, author, date", but the lines after it do not follow suit.
-fn has_known_columns(sample: &Sample) -> bool {
+fn has_known_columns(sample: &Sample, is_named_as_table: bool) -> bool {
     sample.known >= 2
         && sample.above.len() <= 10
         && (sample.regular_rows() * 2 >= sample.below.len()
-            || sample.known == sample.header.width())
+            || is_named_as_table && sample.known == sample.header.width())
         && !sample.header.filled().any(|cell| cell.split(' ').count() > 12)
 }
 

@@ -295,3 +295,31 @@ fn convert_gives_a_documents_text_or_its_properties_and_stores_nothing() {
     assert_eq!(record["fields"]["dc:format"][0]["value"], "application/pdf");
     assert_eq!(fs::read_dir(node.path("data/files")).unwrap().count(), 0);
 }
+
+#[test]
+fn a_workbook_that_cannot_be_read_is_stored_with_its_folder() {
+    let node = Node::new();
+    let encrypted = [b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1".as_slice(), &[0; 600]].concat();
+    node.write("gift/ledger.xlsx", &encrypted);
+    node.write("gift/old.xls", &encrypted);
+    let run = import(&node, &["gift"]).exits(0).says("encrypted or in the old .xls format");
+    assert_eq!(counts(&run), [2, 0, 0, 0]);
+    assert_eq!(node.run(&["get", "gift/ledger.xlsx", "--content"]).exits(0).stdout, encrypted);
+    import(&node, &["gift/old.xls"]).exits(1).says("old .xls format").says("--documents");
+}
+
+#[test]
+fn text_that_starts_like_a_table_is_never_one_without_a_word() {
+    let node = Node::new();
+    node.write(
+        "essay.txt",
+        "Title, Author\nWhat a title page should say.\nAnd what it leaves out.\n",
+    );
+    import(&node, &["essay.txt"]).exits(0);
+    assert_eq!(search(&node, &["leaves"])["hits"][0]["files"][0]["name"], "essay.txt");
+
+    node.write("list.txt", "Title, Author\nTides, Moon\nComets, Halley\n");
+    let run = import(&node, &["list.txt"]).exits(0).says("is read as csv");
+    assert_eq!(counts(&run), [2, 0, 0, 0]);
+    assert_eq!(import(&node, &["list.txt", "--format", "csv"]).exits(0).json()["warnings"], 0);
+}

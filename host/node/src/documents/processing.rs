@@ -49,9 +49,7 @@ impl Processor {
         file_name: &str,
     ) -> Result<Option<Self>> {
         match Self::find_by_extension(node, operation, head, file_name)? {
-            None => Self::among(node, operation, head, file_name, |entry| {
-                !lists_extension(entry, file_name)
-            }),
+            None => Self::find_despite_extension(node, operation, head, file_name),
             found => Ok(found),
         }
     }
@@ -64,6 +62,16 @@ impl Processor {
         file_name: &str,
     ) -> Result<Option<Self>> {
         Self::among(node, operation, head, file_name, |entry| lists_extension(entry, file_name))
+    }
+
+    /// Asks only the others.
+    pub(crate) fn find_despite_extension(
+        node: &Node,
+        operation: &str,
+        head: &[u8],
+        file_name: &str,
+    ) -> Result<Option<Self>> {
+        Self::among(node, operation, head, file_name, |entry| !lists_extension(entry, file_name))
     }
 
     fn among(

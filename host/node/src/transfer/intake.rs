@@ -76,14 +76,18 @@ impl<'a> Intake<'a> {
         }
         let recognised = match self.named.clone() {
             Some((handler, format)) => Recognised::Format(handler, format),
-            None => recognise(node, self.io, input, &stream, log)?,
+            None => recognise(node, self.io, input, &stream, &self.reading.options, log)?,
         };
+        let is_kept = self.keeps_unknown && (input.is_in_folder || input.has_namesake);
         match recognised {
             Recognised::Format(handler, format) => self.records(&handler, &format, input, stream),
             Recognised::Document(processor) => Ok(Opened::Document(stream, Some(processor))),
-            Recognised::Nothing(_)
-                if self.keeps_unknown && (input.is_in_folder || input.has_namesake) =>
-            {
+            Recognised::Unreadable(error) if is_kept => {
+                let message = format!("the file is stored as it is, unread: {error}");
+                log.warn(Place::file(&input.label), &message);
+                Ok(Opened::Document(stream, None))
+            }
+            Recognised::Nothing(_) if is_kept => {
                 let message = format!(
                     "no handler or processor knows the file, so it is stored as it is ({})",
                     readable_formats(node)
@@ -91,10 +95,10 @@ impl<'a> Intake<'a> {
                 log.warn(Place::file(&input.label), &message);
                 Ok(Opened::Document(stream, None))
             }
-            Recognised::Nothing(error) if self.keeps_unknown => {
+            Recognised::Nothing(error) | Recognised::Unreadable(error) if self.keeps_unknown => {
                 Err(Error::invalid(format!("{error}; --documents would store it as it is")))
             }
-            Recognised::Nothing(error) => Err(error),
+            Recognised::Nothing(error) | Recognised::Unreadable(error) => Err(error),
         }
     }
 

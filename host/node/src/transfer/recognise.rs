@@ -1,10 +1,10 @@
 //! Which handler or processor reads a file.
 
-use stationer_model::Name;
 use stationer_model::manifest::Format;
+use stationer_model::{Name, Options};
 use stationer_sandbox::Component;
 
-use super::{Log, Place, Stream};
+use super::{HEAD_BYTES, Log, Place, Stream};
 use crate::components::{self, Direction, Discovery};
 use crate::documents::{Processor, TEXT};
 use crate::error::listed;
@@ -31,6 +31,8 @@ pub(super) enum Recognised {
     Document(Processor),
     /// With what to tell a user who wanted it read.
     Nothing(Error),
+    /// The one handler that would have tried it cannot read its start.
+    Unreadable(Error),
 }
 
 /// Asks the handlers, the processors, and then trusted handlers that are not installed. It is an
@@ -40,6 +42,7 @@ pub(super) fn recognise(
     io: &dyn Io,
     input: &Input,
     stream: &Stream<'_>,
+    options: &Options,
     log: &mut Log,
 ) -> Result<Recognised> {
     let (head, file_name) = (stream.head(), stream.file_name(input));
@@ -52,15 +55,20 @@ pub(super) fn recognise(
 
     // Catalogues are often saved as `.txt`, so text goes to the handlers first.
     let usual = Processor::find_by_extension(node, TEXT, stream.raw_head(), &input.file_name)
+        .map_err(&mut failed)
         .ok()
         .flatten();
-    if let Some(processor) = usual.filter(|processor| !processor.media_type.starts_with("text/")) {
+    if let Some(processor) = usual.clone().filter(|it| !it.media_type.starts_with("text/")) {
         return Ok(Recognised::Document(processor));
     }
     let best = best_handler(node, head, file_name, &mut failed);
+    let unusual = || {
+        let found =
+            Processor::find_despite_extension(node, TEXT, stream.raw_head(), &input.file_name);
+        found.map_err(failed).ok().flatten()
+    };
     if best.as_ref().is_none_or(|(confidence, ..)| *confidence <= UNSURE)
-        && let Ok(Some(processor)) =
-            Processor::find(node, TEXT, stream.raw_head(), &input.file_name).map_err(failed)
+        && let Some(processor) = usual.clone().or_else(unusual)
     {
         return Ok(Recognised::Document(processor));
     }
@@ -77,6 +85,16 @@ pub(super) fn recognise(
                 ),
                 Discovery::Unknown(_) => {}
             }
+            let mut trial = handler.splitter(&format, file_name, options)?;
+            if let Err(error) = trial.feed(head, head.len() < HEAD_BYTES) {
+                return Ok(Recognised::Unreadable(error.into()));
+            }
+        } else if confidence < CERTAIN && usual.is_some() {
+            let doubt = format!(
+                "the file is named as a document but is read as {format}; \
+                --documents would store it as a document, and --format {format} settles the matter"
+            );
+            log.warn(Place::file(&input.label), &doubt);
         }
         return Ok(Recognised::Format(handler, format));
     }

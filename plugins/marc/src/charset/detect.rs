@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::marc8::{self, ESCAPE};
-use super::{Charset, Decoded};
+use super::{Charset, Decoded, latin1};
 use crate::field::{Field, Tag};
 use crate::iso2709::Frame;
 use crate::record::Flavour;
@@ -13,6 +13,8 @@ pub const UNDECODABLE: &str =
     "some bytes could not be decoded and are shown as \u{fffd}; name the encoding with --encoding";
 const ODD_ACCENTS: &str =
     "accents fall on unlikely characters; if the text is wrong, name the encoding with --encoding";
+const PERHAPS_LATIN_1: &str = "the accents make sense both as MARC-8 and as Latin-1; read as MARC-8 \
+    (choose with --encoding marc8 or --encoding latin1)";
 const REALLY_UTF_8: &str =
     "the leader says MARC-8 but the bytes are UTF-8; read as UTF-8 (override with --encoding)";
 const REALLY_MARC_8: &str =
@@ -59,6 +61,9 @@ pub fn decode_fields<'a>(
             return Attempt::new(frame, Charset::UTF_8).accept(warnings);
         }
         warnings.add(REALLY_MARC_8, "");
+    } else if attempt.is_convincing() && latin1::is_plausible(frame.data) {
+        let accented = frame.bodies().find(|(_, body)| !body.is_ascii());
+        accented.into_iter().for_each(|(tag, _)| warnings.add(PERHAPS_LATIN_1, tag));
     }
     attempt.accept(warnings)
 }

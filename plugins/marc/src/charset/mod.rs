@@ -2,6 +2,7 @@
 
 mod detect;
 mod iso5426;
+mod latin1;
 pub mod marc8;
 mod marc8_encoder;
 mod spelling;

@@ -8,6 +8,10 @@ use crate::support::*;
 fn marc8_decodes_in_full() {
     for (bytes, text) in [
         (&b"Dvo\xe9r\xe2ak"[..], "Dvořák"),
+        (b"M\xe8uller", "Müller"),
+        (b"Espa\xe4na", "España"),
+        (b"Caf\xe2e", "Café"),
+        (b"Fran\xf0cais", "Français"),
         (b"Vi\xf2\xe3et", "Việt"),
         (b"Stra\xc7e 5\xc8", "Straße 5€"),
         (b"H\x1bb2\x1bsO m\x1bp3\x1bs \x1bga\x1bs", "H₂O m³ α"),
@@ -40,6 +44,10 @@ fn a_code_page_is_reported_and_can_be_named() {
         (b"\x8c\xa8\xe0", "ibm866", "Мир"),
         (b"Caf\xe9 noir", "latin1", "Café noir"),
         (b"B\xe4r und K\xe4fer", "latin1", "Bär und Käfer"),
+        (b"P\xe9rez", "latin1", "Pérez"),
+        (b"H\xe4ndel in S\xe3o Paulo", "latin1", "Händel in São Paulo"),
+        (b"Gar\xe7on, Espa\xf1a, Mar\xeda", "latin1", "Garçon, España, María"),
+        (b"\xc4rzte", "latin1", "Ärzte"),
     ] {
         for codes in [MARC_8, UTF_8] {
             let file = iso(codes, &[&[b"24500|a", bytes].concat()]);

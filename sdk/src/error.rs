@@ -27,6 +27,12 @@ impl Error {
         Self { code: "unsupported".into(), ..Self::new(message) }
     }
 
+    /// The same error with another of the codes that `failure.code` in the WIT lists.
+    #[must_use]
+    pub fn with_code(self, code: &str) -> Self {
+        Self { code: code.into(), ..self }
+    }
+
     /// Adds what is particular to this record, such as a tag or a value.
     #[must_use]
     pub fn with_detail(self, detail: impl fmt::Display) -> Self {

@@ -11,7 +11,8 @@ use crate::{Error, Options, Records, Result};
 
 /// Answers requests that arrive on a route, by operation name or on a schedule.
 pub trait Service {
-    /// `context` holds the component's configuration, `@trigger` and `@now`.
+    /// `context` holds the component's configuration, `@trigger`, `@now` and the others that
+    /// `wit/service.wit` lists.
     fn handle(request: Request, context: &Options) -> Result<Response>;
 }
 
@@ -30,7 +31,35 @@ impl<S: Service> wit::Guest for Adapter<S> {
     }
 }
 
+impl Request {
+    /// The first value of the header `name`, in any case.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        header(&self.headers, name)
+    }
+
+    /// What follows the `?` of the target, still encoded.
+    pub fn query(&self) -> &str {
+        self.target.split_once('?').map_or("", |(_, query)| query)
+    }
+}
+
+fn header<'a>(headers: &'a [(String, String)], name: &str) -> Option<&'a str> {
+    headers.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+}
+
 impl Response {
+    /// The first value of the header `name`, in any case.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        header(&self.headers, name)
+    }
+
+    /// The same response with a further header.
+    #[must_use]
+    pub fn with_header(mut self, name: &str, value: impl ToString) -> Self {
+        self.headers.push((name.into(), value.to_string()));
+        self
+    }
+
     /// A successful response.
     pub fn ok(media_type: &str, body: impl Into<Vec<u8>>) -> Self {
         Self {
@@ -41,7 +70,8 @@ impl Response {
     }
 }
 
-/// Reads records, and only those that the component's caller may see.
+/// Reads records, and only those that the component's caller may see. `wit/service.wit` lists the
+/// options.
 pub mod catalog {
     use super::{Error, Options, Records, Result, bindings};
     use crate::plan::Plan;
@@ -68,15 +98,48 @@ pub mod catalog {
     pub fn get(ids: &[String], options: &Options) -> Result<Records> {
         bindings::catalog::get(ids, &options.0).map(Records).map_err(Error::from_failure)
     }
+
+    /// One page of a listing of changes.
+    #[derive(Clone, Debug)]
+    pub struct Feed {
+        /// The records, deleted ones too.
+        pub records: Records,
+        /// The option `cursor` that goes on from here; `None` at the end.
+        pub next: Option<String>,
+    }
+
+    /// Lists records in the order of their last changes.
+    pub fn changes(options: &Options) -> Result<Feed> {
+        let feed = bindings::catalog::changes(&options.0).map_err(Error::from_failure)?;
+        Ok(Feed { records: Records(feed.records), next: feed.next })
+    }
+
+    /// Describes each collection.
+    pub fn collections(options: &Options) -> Result<Vec<Options>> {
+        let all = bindings::catalog::collections(&options.0).map_err(Error::from_failure)?;
+        Ok(all.into_iter().map(Options).collect())
+    }
+
+    /// Describes each format that the node writes.
+    pub fn formats() -> Vec<Options> {
+        bindings::catalog::formats().into_iter().map(Options).collect()
+    }
 }
 
 /// Changes collections. A call that succeeds is durable.
 pub mod ingest {
-    use super::{Error, Records, Result, bindings};
+    use super::{Error, Options, Records, Result, bindings};
+    pub use crate::bindings::ingest::{Document, Report};
+    pub use crate::bindings::types::Problem;
 
     /// Adds or replaces records by source identifier, and returns how many changed.
     pub fn put(collection: &str, records: &Records) -> Result<u32> {
         bindings::ingest::put(collection, &records.0).map_err(Error::from_failure)
+    }
+
+    /// Imports small files of metadata with the node's own handlers.
+    pub fn deposit(collection: &str, documents: &[Document], options: &Options) -> Result<Report> {
+        bindings::ingest::deposit(collection, documents, &options.0).map_err(Error::from_failure)
     }
 
     /// Deletes records, and returns how many of them existed.
@@ -110,7 +173,7 @@ pub mod state {
     }
 }
 
-/// Calls other services' operations, here or on a peer.
+/// Calls other services' operations, for the same caller.
 pub mod invoke {
     use super::{Error, Request, Response, Result, bindings};
 

@@ -2,7 +2,11 @@
 
 #![cfg(test)]
 
+mod access;
+mod api;
 mod authors;
 mod catalogue;
 mod harness;
+mod oai;
+mod services;
 mod trust;

@@ -33,6 +33,9 @@ pub struct Manifest {
     /// The operations that it performs, as a processor or a service.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub operations: Vec<Offer>,
+    /// The paths that it answers on as a service, such as `/oai`, with all that is below them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub routes: Vec<String>,
     /// The usual extensions of the files that it processes, without dots. They only order the
     /// components that look at a file.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -61,6 +64,15 @@ pub struct Format {
     /// that the user gave are handed to its splitter.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub companions: Vec<String>,
+    /// Other names that protocols know it by, such as `marc21`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub aliases: Vec<Name>,
+    /// The namespace of its root element, if it is XML.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub namespace: String,
+    /// The address of its schema.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub schema: String,
     /// Whether the component reads it.
     #[serde(default = "yes")]
     pub reads: bool,

@@ -3,6 +3,7 @@
 //! Each use case is an [`Operation`]: a value that says what is wanted, and gives a report. A
 //! [`Session`] runs it in this process, or in the one that owns the data directory.
 
+pub mod access;
 pub mod collections;
 pub mod components;
 pub mod documents;

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::access::Caller;
 use crate::{Error, Node, Result};
 
 /// A use case. Running one blocks, so an async caller needs a blocking thread.
@@ -20,6 +21,11 @@ pub trait Operation: Serialize + DeserializeOwned {
 /// The user's end of an operation. The node opens no path of the user's itself, so an operation
 /// behaves the same in whichever process it runs.
 pub trait Io {
+    /// Who is asking, which decides what they may see and do.
+    fn caller(&self) -> Caller {
+        Caller::anonymous(None)
+    }
+
     /// Who is asking, for the audit log.
     fn user(&self) -> String {
         "anonymous".into()

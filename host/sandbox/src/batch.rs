@@ -1,8 +1,8 @@
 //! Records into and out of the flat batches that cross the sandbox.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use stationer_model::plan::attribute;
 use stationer_model::{Field, Fields, Flags, Name, Record, RecordId};
 
@@ -107,8 +107,15 @@ fn field<'a>(batch: &'a Batch, value: &Value) -> Option<Field<'a>> {
 }
 
 pub(crate) fn pack<'a>(records: impl Iterator<Item = Outgoing<'a>>) -> Batch {
+    pack_with(records.map(|record| (record, [].as_slice())))
+}
+
+/// As [`pack`], with further attributes for each record.
+pub(crate) fn pack_with<'a>(
+    records: impl Iterator<Item = (Outgoing<'a>, &'a [(&'static str, String)])>,
+) -> Batch {
     let mut packer = Packer::default();
-    records.for_each(|record| packer.record(record));
+    records.for_each(|(record, attributes)| packer.record(record, attributes));
     let Packer { text, names, values, entries, originals, .. } = packer;
     Batch { text, names, values, entries, originals }
 }
@@ -117,20 +124,26 @@ pub(crate) fn pack<'a>(records: impl Iterator<Item = Outgoing<'a>>) -> Batch {
 struct Packer {
     text: String,
     names: Vec<String>,
-    indexes: HashMap<String, u32>,
+    indexes: FxHashMap<String, u32>,
     values: Vec<Value>,
     entries: Vec<Entry>,
     originals: Vec<u8>,
 }
 
 impl Packer {
-    fn record(&mut self, Outgoing { stored_as, record }: Outgoing<'_>) {
+    fn record(
+        &mut self,
+        Outgoing { stored_as, record }: Outgoing<'_>,
+        attributes: &[(&str, String)],
+    ) {
         let (values, originals) = (self.values.len(), self.originals.len());
         if let Some((id, collection)) = stored_as {
             self.value(Field::text(attribute::ID, &id.to_string()));
             self.value(Field::text(attribute::COLLECTION, collection.as_str()));
         }
-        if !record.source_id.starts_with(Record::DERIVED_ID_PREFIX) {
+        attributes.iter().for_each(|(name, value)| self.value(Field::text(name, value)));
+        if !record.source_id.is_empty() && !record.source_id.starts_with(Record::DERIVED_ID_PREFIX)
+        {
             self.value(Field::text(attribute::SOURCE_ID, &record.source_id));
         }
         if let Some(original) = &record.original {

@@ -13,7 +13,7 @@ use crate::{Cause, Component, Error};
 /// What the host keeps for an instance.
 pub(crate) struct State {
     pub(crate) component: Component,
-    pub(crate) powers: Box<dyn Powers>,
+    powers: Box<dyn Powers>,
     /// Made at first use, since most components import no WASI.
     pub(crate) wasi: Option<Inert>,
     /// What it said just before it trapped.
@@ -101,6 +101,16 @@ fn guard<T>(
 }
 
 impl State {
+    /// Uses a grant. The time that the host takes is not the component's, up to the powers' own bound.
+    pub(crate) fn granted<T>(&mut self, call: impl FnOnce(&mut dyn Powers) -> T) -> T {
+        let started = Instant::now();
+        let outcome = call(&mut *self.powers);
+        if self.powers.has_time_to_wait() {
+            self.deadline += started.elapsed();
+        }
+        outcome
+    }
+
     fn may_go_on(&self) -> Result<(), Cause> {
         if Instant::now() >= self.deadline {
             return Err(Cause::Time { limit_ms: self.component.0.limits.time_ms });

@@ -58,10 +58,10 @@ impl Verified {
         Self { bytes: Arc::new(bytes.into()), description }.within(granted)
     }
 
-    /// A component inside the program, which is trusted as the program is.
+    /// A component inside the program, which is trusted as the program is. What its grants reach
+    /// is the operator's choice, as for any other.
     pub fn built_in(bytes: &'static [u8]) -> Result<Self, VerifyError> {
-        Self { description: Description::of(bytes)?, bytes: Arc::new(bytes.into()) }
-            .within(&BTreeSet::new())
+        Ok(Self { description: Description::of(bytes)?, bytes: Arc::new(bytes.into()) })
     }
 
     /// The user's own unsigned work, which they asked to try out.

@@ -151,4 +151,12 @@ pub mod attribute {
     pub const OPTION_PREFIX: &str = "@option.";
     /// Repeated: a field that was changed after reading. In batches only.
     pub const EDITED: &str = "@edited";
+    /// When the record last changed on the node that holds it. In batches only.
+    pub const CHANGED: &str = "@changed";
+    /// Present if the record is deleted. In batches only.
+    pub const DELETED: &str = "@deleted";
+    /// Where a listing of changes goes on after the record. In batches only.
+    pub const CURSOR: &str = "@cursor";
+    /// Why the record is not in the format that was asked for. In batches only.
+    pub const PROBLEM: &str = "@problem";
 }

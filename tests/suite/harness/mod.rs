@@ -1,15 +1,19 @@
 //! What the tests share.
 
 mod component;
+mod http;
 mod node;
 mod run;
+mod server;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use component::Component;
+pub use http::{Call, Reply};
 pub use node::{Node, network};
 pub use run::Run;
+pub use server::{Asked, Canned, Server};
 
 /// Long enough for a busy machine. A test that passes never waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);

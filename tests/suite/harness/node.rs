@@ -47,6 +47,9 @@ impl Node {
         for variable in ["STATIONER_LOG", "STATIONER_PASSPHRASE", "STATIONER_NEW_PASSPHRASE"] {
             command.env_remove(variable);
         }
+        for variable in ["ALL_PROXY", "HTTP_PROXY", "HTTPS_PROXY", "NO_PROXY"] {
+            command.env_remove(variable).env_remove(variable.to_lowercase());
+        }
         command
             .env("STATIONER_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("compiled"))
             .env("STATIONER_DATA", self.path("data"));

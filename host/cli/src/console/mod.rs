@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use stationer_node::access::Caller;
 use stationer_node::{Companion, Input, Io, Progress, Result};
 
 pub use inputs::Inputs;
@@ -50,6 +51,10 @@ impl Console {
 }
 
 impl Io for Console {
+    fn caller(&self) -> Caller {
+        Caller::operator()
+    }
+
     fn user(&self) -> String {
         let named = ["SUDO_USER", "USER", "LOGNAME"]
             .into_iter()

@@ -15,6 +15,7 @@ use serde_bytes::ByteBuf;
 
 use super::dispatch;
 use super::wire::{self, Call, CompanionsReply, FromOwner, InputReply, ReadReply, VERSION};
+use crate::access::Caller;
 use crate::{Companion, Input, Io, Node, Progress};
 
 /// Further guests are turned away ungreeted, and try again.
@@ -155,6 +156,10 @@ impl Drop for Guest {
 }
 
 impl Io for Guest {
+    fn caller(&self) -> Caller {
+        Caller::operator()
+    }
+
     fn user(&self) -> String {
         self.user.clone()
     }

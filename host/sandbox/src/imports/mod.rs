@@ -4,6 +4,7 @@
 //! only what it imports, and a [`Verified`](stationer_trust::Verified) one imports only what was
 //! granted.
 
+mod granted;
 mod log;
 mod powers;
 mod wasi;
@@ -12,7 +13,7 @@ use wasmtime::Engine;
 use wasmtime::component::{HasSelf, Linker};
 
 pub(crate) use log::LogBudget;
-pub use powers::{NoPowers, Page, Powers};
+pub use powers::{Document, Feed, Found, NoPowers, Page, Pairs, Powers, Report};
 pub(crate) use wasi::Inert;
 
 use crate::instance::State;

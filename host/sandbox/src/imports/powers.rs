@@ -1,15 +1,26 @@
-//! The granted interfaces, which the sandbox passes on to whoever called the component.
+//! What stands behind the granted interfaces: whoever called the component supplies it.
 
 use stationer_model::plan::Plan;
 use stationer_model::{Name, Options, Record, RecordId};
 
-use crate::batch::{self, Outgoing};
-use crate::instance::State;
-use crate::wit::{self, types};
-use crate::{Derived, Failure, Request, Response};
+pub use crate::wit::ingest::Document;
+use crate::{Derived, Failure, Problem, Request, Response};
 
-/// A record with its identifier and the name of its collection.
-type Found = (RecordId, Name, Record);
+/// Named values, of which a name may repeat.
+pub type Pairs = Vec<(String, String)>;
+
+/// A stored record, on its way to a component that asked for it.
+#[derive(Debug)]
+pub struct Found {
+    /// Its identifier.
+    pub id: RecordId,
+    /// The name of its collection.
+    pub collection: Name,
+    /// As much of it as was asked for.
+    pub record: Record,
+    /// What else the host says of it, such as when it changed.
+    pub attributes: Vec<(&'static str, String)>,
+}
 
 /// One page of a search's hits.
 #[derive(Debug)]
@@ -22,11 +33,33 @@ pub struct Page {
     pub complete: bool,
 }
 
+/// One page of a listing of changes.
+#[derive(Debug)]
+pub struct Feed {
+    /// The records.
+    pub records: Vec<Found>,
+    /// Where the listing goes on, unless it has ended.
+    pub next: Option<String>,
+}
+
+/// What became of some [`Document`]s.
+#[derive(Debug, Default)]
+pub struct Report {
+    /// Records that are new.
+    pub added: u32,
+    /// Records that replaced another version.
+    pub updated: u32,
+    /// Records that were there already.
+    pub unchanged: u32,
+    /// What was wrong with which document.
+    pub problems: Vec<Problem>,
+}
+
 fn unavailable<T>(grant: &str) -> Result<T, Failure> {
     Err(Failure::new("unavailable", format!("`{grant}` is not available to this call")))
 }
 
-/// What stands behind a component's grants during one call, as `wit/service.wit` describes them.
+/// A component's grants during one call, as `wit/service.wit` describes them.
 /// Each method must return in bounded time: the time limit does not interrupt it.
 #[allow(missing_docs, reason = "the WIT describes the methods")]
 pub trait Powers: Send {
@@ -38,7 +71,28 @@ pub trait Powers: Send {
         unavailable("catalog")
     }
 
+    fn changes(&mut self, _options: Options) -> Result<Feed, Failure> {
+        unavailable("catalog")
+    }
+
+    fn collections(&mut self, _options: Options) -> Result<Vec<Pairs>, Failure> {
+        unavailable("catalog")
+    }
+
+    fn formats(&mut self) -> Vec<Pairs> {
+        Vec::new()
+    }
+
     fn put(&mut self, _collection: &str, _records: Vec<Derived>) -> Result<u32, Failure> {
+        unavailable("ingest")
+    }
+
+    fn deposit(
+        &mut self,
+        _collection: &str,
+        _documents: Vec<Document>,
+        _options: Options,
+    ) -> Result<Report, Failure> {
         unavailable("ingest")
     }
 
@@ -61,6 +115,11 @@ pub trait Powers: Send {
     fn invoke(&mut self, _request: Request) -> Result<Response, Failure> {
         unavailable("invoke")
     }
+
+    /// While this holds, the time that these methods take is left out of the component's limit.
+    fn has_time_to_wait(&self) -> bool {
+        false
+    }
 }
 
 /// For a call that offers nothing.
@@ -68,72 +127,3 @@ pub trait Powers: Send {
 pub struct NoPowers;
 
 impl Powers for NoPowers {}
-
-fn pack(records: &[Found]) -> types::Batch {
-    batch::pack(
-        records.iter().map(|(id, collection, record)| Outgoing {
-            stored_as: Some((*id, collection)),
-            record,
-        }),
-    )
-}
-
-impl wit::catalog::Host for State {
-    fn search(
-        &mut self,
-        plan: String,
-        options: types::Options,
-    ) -> Result<wit::catalog::Page, types::Failure> {
-        let plan = serde_json::from_str(&plan)
-            .map_err(|error| Failure::new("invalid", format!("the plan is unusable: {error}")))?;
-        let Page { records, total, complete } =
-            self.powers.search(plan, options.into_iter().collect())?;
-        Ok(wit::catalog::Page { records: pack(&records), total, complete })
-    }
-
-    fn get(
-        &mut self,
-        ids: Vec<String>,
-        options: types::Options,
-    ) -> Result<types::Batch, types::Failure> {
-        Ok(pack(&self.powers.get(ids, options.into_iter().collect())?))
-    }
-}
-
-impl wit::ingest::Host for State {
-    fn put(&mut self, collection: String, records: types::Batch) -> Result<u32, types::Failure> {
-        let records = batch::unpack(&records, &self.component.0.limits)
-            .map_err(|cause| Failure::new("invalid", cause))?;
-        Ok(self.powers.put(&collection, records)?)
-    }
-
-    fn delete(
-        &mut self,
-        collection: String,
-        source_ids: Vec<String>,
-    ) -> Result<u32, types::Failure> {
-        Ok(self.powers.delete(&collection, source_ids)?)
-    }
-}
-
-impl wit::fetch::Host for State {
-    fn send(&mut self, request: Request) -> Result<Response, types::Failure> {
-        Ok(self.powers.fetch(request)?)
-    }
-}
-
-impl wit::state::Host for State {
-    fn get(&mut self, key: String) -> Result<Option<Vec<u8>>, types::Failure> {
-        Ok(self.powers.state(&key)?)
-    }
-
-    fn set(&mut self, key: String, value: Option<Vec<u8>>) -> Result<(), types::Failure> {
-        Ok(self.powers.set_state(key, value)?)
-    }
-}
-
-impl wit::invoke::Host for State {
-    fn call(&mut self, request: Request) -> Result<Response, types::Failure> {
-        Ok(self.powers.invoke(request)?)
-    }
-}

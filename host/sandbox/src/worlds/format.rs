@@ -114,6 +114,13 @@ impl Component {
         Ok(Writer { instance, resource })
     }
 
+    /// Prepares to write each record as a file of its own.
+    pub fn single_writer(&self, format: &Name, options: &Options) -> SingleWriter {
+        let mut options = self.wit_options(options);
+        options.push(("@single".into(), "true".into()));
+        SingleWriter { component: self.clone(), format: format.clone(), options, instance: None }
+    }
+
     fn handler(&self) -> Result<Instance<Guest>, Error> {
         instantiate!(self, format, Box::new(NoPowers))
     }
@@ -230,5 +237,35 @@ impl Writer {
     /// Returns the end of the file.
     pub fn finish(mut self) -> Result<Vec<u8>, Error> {
         self.instance.ask(|guest, store| guest.writer().call_finish(store, self.resource))
+    }
+}
+
+/// Writes files of one record each. After an error it goes on with a fresh instance.
+pub struct SingleWriter {
+    component: Component,
+    format: Name,
+    options: types::Options,
+    instance: Option<Instance<Guest>>,
+}
+
+impl SingleWriter {
+    /// Returns the file, which is to be ignored if a problem says that the record was skipped.
+    pub fn write(&mut self, record: Outgoing<'_>) -> Result<(Vec<u8>, Vec<Problem>), Error> {
+        let mut instance = self.instance.take().map_or_else(|| self.component.handler(), Ok)?;
+        let batch = batch::pack([record].into_iter());
+        let (bytes, problems) = instance.ask(|guest, store| {
+            let writer = guest.writer();
+            let resource =
+                match writer.call_open(&mut *store, self.format.as_str(), &self.options)? {
+                    Ok(resource) => resource,
+                    Err(failure) => return Ok(Err(failure)),
+                };
+            let (start, problems) = writer.call_write(&mut *store, resource, &batch)?;
+            let end = writer.call_finish(&mut *store, resource)?;
+            resource.resource_drop(store)?;
+            Ok(end.map(|end| ([start, end].concat(), problems)))
+        })?;
+        self.instance = Some(instance);
+        Ok((bytes, self.component.checked_problems(problems, 1, 0)?))
     }
 }

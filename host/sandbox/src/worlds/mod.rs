@@ -17,7 +17,7 @@ mod service;
 
 use stationer_model::manifest::World;
 
-pub use format::{Guess, Piece, Pieces, Problem, Reader, Splitter, Writer};
+pub use format::{Guess, Piece, Pieces, Problem, Reader, SingleWriter, Splitter, Writer};
 pub use process::{Job, Output};
 pub use query::Answer;
 pub use replication::{Candidate, Goal};

@@ -35,7 +35,7 @@ fn fits(before: char, letter: char, after: char) -> bool {
         |(accented, plain): &(char, &str)| *accented == letter && plain.contains(after);
     match letter {
         _ if !letter.is_alphabetic() => false,
-        _ if letter.is_uppercase() => !after.is_ascii_digit(),
+        _ if letter.is_uppercase() => !before.is_lowercase() && !before.is_ascii_digit(),
         _ if after.is_uppercase() => false,
         'ç' | 'ñ' => is_vowel(after) || !after.is_ascii(),
         'ð' => is_vowel(before),

@@ -1,0 +1,1 @@
+//! OAI-PMH, served and harvested.

@@ -1,0 +1,1 @@
+//! Service components: routes, grants, tasks and schedules.

@@ -51,11 +51,12 @@ impl Format for DataCite {
         Ok(())
     }
 
-    fn writer(format: &str, _options: &Options) -> Result<Box<dyn Writer>> {
+    fn writer(format: &str, options: &Options) -> Result<Box<dyn Writer>> {
         match format {
             JSON => {
                 Err(Error::unsupported("datacite-json can be read but not written; use datacite"))
             }
+            _ if options.get("@single").is_some() => Ok(Box::new(write::Single)),
             _ => Ok(Box::<write::Resources>::default()),
         }
     }

@@ -66,15 +66,7 @@ impl Writer for Resources {
     }
 
     fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
-        let text = match original(record) {
-            Some(original) if record.edited().next().is_none() => original,
-            Some(original) => revise(&original, record, out)?,
-            None => {
-                let mut empty = Markup::default();
-                empty.leaf("resource", &terms::RESOURCE_ATTRIBUTES, "");
-                revise(&empty.finish()?, record, out)?
-            }
-        } + "\n";
+        let text = describe(record, out)? + "\n";
         match std::mem::replace(self, Self::Several) {
             Self::None => *self = Self::One(text),
             Self::One(first) => out.push(format!("<resources>\n{first}{text}")),
@@ -91,6 +83,50 @@ impl Writer for Resources {
         });
         Ok(())
     }
+}
+
+/// Writes one record, which names its schema.
+pub struct Single;
+
+impl Writer for Single {
+    fn start(&mut self, out: &mut Output) {
+        out.push(xml::DECLARATION);
+    }
+
+    fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
+        let resource = with_schema(&describe(record, out)?)?;
+        out.push(resource + "\n");
+        Ok(())
+    }
+}
+
+fn describe(record: Record<'_>, out: &mut Output) -> Result<String> {
+    match original(record) {
+        Some(original) if record.edited().next().is_none() => Ok(original),
+        Some(original) => revise(&original, record, out),
+        None => {
+            let mut empty = Markup::default();
+            empty.leaf("resource", &terms::RESOURCE_ATTRIBUTES, "");
+            revise(&empty.finish()?, record, out)
+        }
+    }
+}
+
+/// `resource` with the location of its own kernel's schema, where it has none.
+fn with_schema(resource: &str) -> Result<String> {
+    const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+    let root = Element::parse(resource)?;
+    let declaration = match root.declarations().find(|(prefix, _)| *prefix == "xsi") {
+        _ if root.attribute_in(XSI, "schemaLocation").is_some() => return Ok(resource.into()),
+        None => format!(" xmlns:xsi=\"{XSI}\""),
+        Some((_, XSI)) => String::new(),
+        Some(_) => return Ok(resource.into()),
+    };
+    let namespace = xml::escape_attribute(root.namespace());
+    let kernel = namespace.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    let schema = format!("https://schema.datacite.org/meta/{kernel}/metadata.xsd");
+    let (opening, rest) = resource[root.span()].split_at(1 + root.name().len());
+    Ok(format!("{opening}{declaration} xsi:schemaLocation=\"{namespace} {schema}\"{rest}"))
 }
 
 /// The `resource` that the record was read from.

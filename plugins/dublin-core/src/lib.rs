@@ -36,8 +36,12 @@ impl Format for DublinCore {
         Ok(())
     }
 
-    fn writer(format: &str, _options: &Options) -> Result<Box<dyn Writer>> {
-        Ok(Box::new(write::Collection(flavour::Flavour::named(format)?)))
+    fn writer(format: &str, options: &Options) -> Result<Box<dyn Writer>> {
+        let flavour = flavour::Flavour::named(format)?;
+        Ok(match options.get("@single") {
+            Some(_) => Box::new(write::Single(flavour)),
+            None => Box::new(write::Collection(flavour)),
+        })
     }
 }
 

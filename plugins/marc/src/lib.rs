@@ -11,6 +11,7 @@ mod json;
 mod mapping;
 mod mrk;
 mod record;
+mod slim;
 mod syntax;
 mod warnings;
 mod xml;
@@ -50,8 +51,9 @@ impl Format for Marc {
         Ok(())
     }
 
-    fn writer(format: &str, _options: &Options) -> Result<Box<dyn Writer>> {
-        Ok(Box::new(export::Exporter::new(Syntax::named(format)?)))
+    fn writer(format: &str, options: &Options) -> Result<Box<dyn Writer>> {
+        let is_single = options.get("@single").is_some();
+        Ok(Box::new(export::Exporter::new(Syntax::named(format)?, is_single)))
     }
 }
 

@@ -42,8 +42,11 @@ impl Format for Mods {
         Ok(())
     }
 
-    fn writer(_format: &str, _options: &Options) -> Result<Box<dyn Writer>> {
-        Ok(Box::new(write::Collection))
+    fn writer(_format: &str, options: &Options) -> Result<Box<dyn Writer>> {
+        Ok(match options.get("@single") {
+            Some(_) => Box::new(write::Single),
+            None => Box::new(write::Collection),
+        })
     }
 }
 

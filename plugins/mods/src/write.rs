@@ -1,4 +1,4 @@
-//! Writes records as one `modsCollection`.
+//! Writes records as one `modsCollection`, or one record as a document of its own.
 
 use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::xml::{self, Addition, Draft, Element};
@@ -6,6 +6,9 @@ use stationer_sdk::{Record, Result, Value, bf, bibo, date, dc, dcterms};
 
 use crate::terms::{self, DATES, IDENTIFIERS, RELATIONS};
 use crate::{NAMESPACE, PAYLOAD, read};
+
+const SCHEMA: &str = "http://www.loc.gov/standards/mods/v3/mods-3-7.xsd";
+const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 pub struct Collection;
 
@@ -15,12 +18,8 @@ impl Writer for Collection {
     }
 
     fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
-        let text = match original(record) {
-            Some(original) if record.edited().next().is_none() => original,
-            Some(original) => revise(&original, record, out)?,
-            None => revise(&format!("<mods xmlns=\"{NAMESPACE}\" version=\"3.7\"/>"), record, out)?,
-        };
-        out.push(text + "\n");
+        let mods = describe(record, out)?;
+        out.push(mods + "\n");
         Ok(())
     }
 
@@ -28,6 +27,48 @@ impl Writer for Collection {
         out.push("</modsCollection>\n");
         Ok(())
     }
+}
+
+pub struct Single;
+
+impl Writer for Single {
+    fn start(&mut self, out: &mut Output) {
+        out.push(xml::DECLARATION);
+    }
+
+    fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
+        let mods = as_root(&describe(record, out)?)?;
+        out.push(mods + "\n");
+        Ok(())
+    }
+}
+
+fn describe(record: Record<'_>, out: &mut Output) -> Result<String> {
+    match original(record) {
+        Some(original) if record.edited().next().is_none() => Ok(original),
+        Some(original) => revise(&original, record, out),
+        None => revise(&format!("<mods xmlns=\"{NAMESPACE}\" version=\"3.7\"/>"), record, out),
+    }
+}
+
+/// `mods` with the namespace and the schema's location, where it has none.
+fn as_root(mods: &str) -> Result<String> {
+    let root = Element::parse(mods)?;
+    let declared = |prefix| root.declarations().find(|it| it.0 == prefix).map(|it| it.1);
+    let (opening, rest) = mods[root.span()].split_at(1 + root.name().len());
+    let (mut added, mut rest) = (String::new(), rest.to_owned());
+    match (root.namespace(), declared("")) {
+        ("", None) => added += &format!(" xmlns=\"{NAMESPACE}\""),
+        ("", Some(_)) => rest = rest.replacen("xmlns=\"\"", &format!("xmlns=\"{NAMESPACE}\""), 1),
+        _ => {}
+    }
+    if declared("xsi").is_none() {
+        added += &format!(" xmlns:xsi=\"{XSI}\"");
+    }
+    if root.attribute_in(XSI, "schemaLocation").is_none() && declared("xsi").unwrap_or(XSI) == XSI {
+        added += &format!(" xsi:schemaLocation=\"{NAMESPACE} {SCHEMA}\"");
+    }
+    Ok([opening, &added, &rest].concat())
 }
 
 /// The `mods` element that the record was read from.

@@ -3,7 +3,11 @@
 mod fresh;
 mod patch;
 mod property;
+mod selection;
+mod simple;
+mod single;
 
+pub use single::Single;
 use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::xml::{self, Element, Markup};
 use stationer_sdk::{Record, Result};

@@ -10,6 +10,8 @@ use stationer_sdk::xml::{self, Markup};
 use crate::flavour::Flavour;
 use crate::namespaces::{DCTERMS, RDF, XSI};
 
+pub const CLEANED: &str = "characters that XML forbids were left out";
+
 pub type Attributes = BTreeMap<String, Cow<'static, str>>;
 
 pub fn borrowed(attributes: &Attributes) -> Vec<(&str, &str)> {
@@ -44,7 +46,7 @@ impl Property {
         }
         let cleaned = xml::clean(text);
         if cleaned != text {
-            out.warn("characters that XML forbids were left out", name);
+            out.warn(CLEANED, name);
         }
         let mut property = Self {
             name: name.to_owned(),
@@ -52,9 +54,8 @@ impl Property {
             attributes: Attributes::new(),
             has_dcterms_type: false,
         };
-        match value.language().map(|tag| tag.replace('_', "-")) {
-            Some(tag) if is_language(&tag) => property.set("xml:lang", tag),
-            Some(tag) => out.warn("a language tag that is not well-formed was left out", tag),
+        match value.language() {
+            Some(tag) => language(tag, out).into_iter().for_each(|it| property.set("xml:lang", it)),
             None if flavour == Flavour::Simple => {}
             None if value.is_iri() => {
                 let iri = std::mem::take(&mut property.text);
@@ -91,6 +92,16 @@ impl Property {
     fn set(&mut self, name: &str, value: impl Into<Cow<'static, str>>) {
         self.attributes.insert(name.to_owned(), value.into());
     }
+}
+
+/// `tag` as `xml:lang` allows it, or else a warning.
+pub fn language(tag: &str, out: &mut Output) -> Option<String> {
+    let tag = tag.replace('_', "-");
+    if !is_language(&tag) {
+        out.warn("a language tag that is not well-formed was left out", tag);
+        return None;
+    }
+    Some(tag)
 }
 
 /// XML Schema's `language`.

@@ -9,6 +9,7 @@ mod shared;
 mod subfields;
 
 use stationer_sdk::format::{Original, Output, Writer};
+use stationer_sdk::xml::DECLARATION;
 use stationer_sdk::{Error, Record, Result};
 
 use crate::charset::{self, Charset};
@@ -18,17 +19,20 @@ use crate::mapping::Term;
 use crate::record::{Flavour, MarcRecord};
 use crate::syntax::Syntax;
 use crate::warnings::Warnings;
-use crate::{json, mrk, xml};
+use crate::{json, mrk, slim, xml};
 
 /// Writes one file.
 pub struct Exporter {
     target: Syntax,
+    /// Whether the file is one MARCXML record with no collection around it.
+    is_lone_xml: bool,
     is_empty: bool,
 }
 
 impl Writer for Exporter {
     fn start(&mut self, out: &mut Output) {
         match self.target {
+            Syntax::Xml if self.is_lone_xml => out.push(DECLARATION),
             Syntax::Xml => xml::start(out),
             Syntax::Json => out.push("["),
             _ => {}
@@ -45,7 +49,7 @@ impl Writer for Exporter {
 
     fn finish(&mut self, out: &mut Output) -> Result<()> {
         match self.target {
-            Syntax::Xml => xml::finish(out),
+            Syntax::Xml if !self.is_lone_xml => xml::finish(out),
             Syntax::Json => out.push("\n]\n"),
             _ => {}
         }
@@ -54,8 +58,8 @@ impl Writer for Exporter {
 }
 
 impl Exporter {
-    pub fn new(target: Syntax) -> Self {
-        Self { target, is_empty: true }
+    pub fn new(target: Syntax, is_single: bool) -> Self {
+        Self { target, is_lone_xml: is_single && target == Syntax::Xml, is_empty: true }
     }
 
     fn export(&self, record: Record<'_>, out: &mut Output, warnings: &mut Warnings) -> Result<()> {
@@ -92,7 +96,8 @@ impl Exporter {
 
     /// Whether a record of this flavour is written with the tags that it has.
     fn keeps(&self, flavour: Flavour, source: Syntax) -> bool {
-        flavour == self.flavour() || self.target == Syntax::Marc || self.target == source
+        let takes_any = self.target == Syntax::Marc || self.target == source && !self.is_lone_xml;
+        flavour == self.flavour() || takes_any
     }
 
     /// Whether `original` already is what the target asks for.
@@ -127,6 +132,7 @@ impl Exporter {
                 out.push(iso2709::write(&marc, utf8, warnings)?);
             }
             Syntax::Marc8 => out.push(iso2709::write(&marc, charset::encode_marc8, warnings)?),
+            Syntax::Xml if self.is_lone_xml => slim::write(&marc, out, warnings),
             Syntax::Xml => xml::write(&marc, out)?,
             Syntax::Json => {
                 out.push(if self.is_empty { "\n" } else { ",\n" });

@@ -1,4 +1,7 @@
 //! Writes a collection as one graph.
+//!
+//! One record is a graph like any other, and RDF/XML allows no `xsi:schemaLocation`, so the option
+//! `@single` changes nothing.
 
 mod triples;
 
@@ -20,8 +23,10 @@ pub struct Document {
 impl Document {
     pub fn new(syntax: Syntax, options: &Options) -> Result<Self> {
         let mut turtle = TurtleSerializer::new();
-        for (prefix, namespace) in WELL_KNOWN {
-            turtle = turtle.with_prefix(prefix, namespace)?;
+        if syntax == Syntax::Turtle {
+            for (prefix, namespace) in WELL_KNOWN {
+                turtle = turtle.with_prefix(prefix, namespace)?;
+            }
         }
         Ok(Self { syntax, options: options.clone(), turtle: turtle.low_level() })
     }

@@ -1,0 +1,59 @@
+//! A record as the protocol has it: a header, and metadata unless it is deleted.
+
+use std::borrow::Cow;
+
+use stationer_sdk::plan::attribute;
+use stationer_sdk::{Error, Record, Result};
+
+use crate::formats::Format;
+use crate::reply::Reply;
+use crate::settings::Settings;
+use crate::{datestamp, payload, set};
+
+pub struct Item<'a> {
+    record: Record<'a>,
+    /// None in a tombstone.
+    metadata: Option<Cow<'a, str>>,
+}
+
+impl<'a> Item<'a> {
+    /// Fails if `record`, which the catalog was asked for in `format`, cannot be given in it.
+    pub fn new(record: Record<'a>, format: &Format) -> Result<Self> {
+        if is_deleted(record) {
+            return Ok(Self { record, metadata: None });
+        }
+        if let Some(problem) = record.first(attribute::PROBLEM) {
+            return Err(Error::new(problem));
+        }
+        let (_, file) = record.original().unwrap_or_default();
+        Ok(Self { record, metadata: Some(payload::embeddable(file, format)?) })
+    }
+
+    pub fn write(&self, settings: &Settings<'_>, reply: &mut Reply) -> Result<()> {
+        reply.markup(&["<record>"]);
+        self.write_header(settings, reply)?;
+        if let Some(metadata) = &self.metadata {
+            reply.markup(&["<metadata>", metadata, "</metadata>"]);
+        }
+        reply.markup(&["</record>\n"]);
+        Ok(())
+    }
+
+    pub fn write_header(&self, settings: &Settings<'_>, reply: &mut Reply) -> Result<()> {
+        let status = if self.metadata.is_none() { " status=\"deleted\"" } else { "" };
+        let id = self.record.id().unwrap_or_default();
+        reply.markup(&["<header", status, "><identifier>oai:", settings.namespace, ":"]);
+        reply.text(id);
+        let changed = datestamp::from_host(self.record.first(attribute::CHANGED))?;
+        reply.markup(&["</identifier><datestamp>", &changed.to_string(), "</datestamp>"]);
+        if let Some(collection) = self.record.first(attribute::COLLECTION) {
+            reply.markup(&["<setSpec>", &set::spec(collection), "</setSpec>"]);
+        }
+        reply.markup(&["</header>\n"]);
+        Ok(())
+    }
+}
+
+pub fn is_deleted(record: Record<'_>) -> bool {
+    record.first(attribute::DELETED).is_some()
+}

@@ -27,6 +27,10 @@ impl From<Error> for Problem {
             Kind::Invalid => StatusCode::BAD_REQUEST,
             Kind::NotFound => StatusCode::NOT_FOUND,
             Kind::Refused | Kind::Passphrase => StatusCode::FORBIDDEN,
+            Kind::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Kind::TooMany => StatusCode::TOO_MANY_REQUESTS,
+            Kind::Conflict => StatusCode::CONFLICT,
+            Kind::Stale => StatusCode::PRECONDITION_FAILED,
             Kind::Busy => StatusCode::SERVICE_UNAVAILABLE,
             // The message can name paths on this machine, which are the operator's business.
             Kind::Closed | Kind::Failed => {

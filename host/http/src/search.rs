@@ -4,14 +4,14 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use axum::extract::RawQuery;
-use stationer_node::search::{Audience, Search};
+use stationer_node::search::Search;
 use stationer_node::{Error, Result};
 
 const NAMES: &str =
     "q, lang, limit, offset, sort, facet, facet_limit, filter, collection, local, timeout";
 
 pub(crate) fn parse(RawQuery(query): RawQuery) -> Result<Search> {
-    let (mut search, mut text) = (Search { audience: Audience::Anyone, ..Search::default() }, None);
+    let (mut search, mut text) = (Search::default(), None);
     for (name, value) in form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
         let list = || value.split(',').map(String::from);
         match &*name {

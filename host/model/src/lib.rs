@@ -6,6 +6,7 @@ mod id;
 pub mod manifest;
 mod name;
 mod record;
+pub mod restriction;
 pub mod vocabulary;
 
 pub use component::{Description, DescriptionError, MAX_COMPONENT_BYTES, WIT_VERSION};

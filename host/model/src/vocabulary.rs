@@ -24,6 +24,9 @@ pub const ELEMENTS: [&str; 15] = [
 /// The field under which the text of a record's files is searched. It is not stored in the record.
 pub const FULL_TEXT: &str = "stationer:text";
 
+/// The field whose values are the [restrictions](crate::restriction) on a record's files.
+pub const RESTRICTION: &str = "stationer:restriction";
+
 /// The element that the field `name` is, or that it refines according to DCMI or BIBO.
 pub fn element_of(name: &str) -> Option<&'static str> {
     element_position(name).map(|position| ELEMENTS[position])

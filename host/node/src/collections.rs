@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Digest, Name};
 use stationer_store::{Collection, Settings};
 
-use crate::{Error, Io, Node, Operation, Progress, Result};
+use crate::access::{Role, Rule};
+use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
 const MAX_DESCRIPTION_BYTES: usize = 4096;
 
@@ -57,17 +58,16 @@ pub struct Summaries {
     pub collections: Vec<Summary>,
 }
 
-/// Lists the collections.
+/// Lists the collections that the caller may read.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct List;
 
 impl Operation for List {
     type Output = Summaries;
+    const RULE: Rule = Rule::Anyone;
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Summaries> {
-        Ok(Summaries {
-            collections: node.library.collections.list().iter().map(Summary::of).collect(),
-        })
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summaries> {
+        Ok(Summaries { collections: io.caller().visible(node).iter().map(Summary::of).collect() })
     }
 }
 
@@ -77,9 +77,14 @@ pub struct Show(pub Name);
 
 impl Operation for Show {
     type Output = Summary;
+    const RULE: Rule = Rule::Collection(Role::Reader);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
-        Ok(Summary::of(&node.library.named(&self.0)?))
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.0)
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
+        Ok(Summary::of(&io.caller().collection(node, &self.0, Role::Reader)?))
     }
 }
 
@@ -111,11 +116,22 @@ pub struct Configure {
 
 impl Operation for Configure {
     type Output = Summary;
+    const RULE: Rule = Rule::Collection(Role::Owner);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
-        let collection = node.library.named(&self.collection)?;
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.collection)
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
+        let caller = io.caller();
+        let collection = caller.collection(node, &self.collection, Role::Owner)?;
         self.description.as_deref().map(check_description).transpose()?;
         if let Some(name) = self.name.filter(|name| *name != self.collection) {
+            let holder = node.library.collections.named(&name);
+            if holder.is_some_and(|holder| !caller.may(Role::Reader, &holder)) {
+                let message = format!("the name {name} is not available; choose another");
+                return Err(Error::new(Kind::Conflict, message));
+            }
             node.library.collections.rename(&collection, name, &node.key)?;
         }
         let mut transaction = collection.begin(&node.key)?;
@@ -146,9 +162,14 @@ pub struct Remove(pub Name);
 
 impl Operation for Remove {
     type Output = Summary;
+    const RULE: Rule = Rule::Collection(Role::Owner);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
-        let collection = node.library.named(&self.0)?;
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.0)
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
+        let collection = io.caller().collection(node, &self.0, Role::Owner)?;
         node.library.remove_if(&collection, |_| true)?;
         Ok(Summary::of(&collection))
     }

@@ -29,8 +29,16 @@ pub enum Kind {
     Invalid,
     /// What it names does not exist.
     NotFound,
-    /// The node's policy forbids it.
+    /// The node's policy forbids it, or the caller lacks the right.
     Refused,
+    /// It needs a user's credentials, or those that were shown are wrong.
+    Unauthenticated,
+    /// The caller has asked too often, and must wait.
+    TooMany,
+    /// It clashes with what exists, as when a name is taken.
+    Conflict,
+    /// The record is no longer the version that the caller meant to change.
+    Stale,
     /// It needs the passphrase of a key.
     Passphrase,
     /// It may work later.
@@ -97,7 +105,8 @@ impl From<stationer_store::Error> for Error {
         let kind = match error {
             stationer_store::Error::Source(cause) => return cause.into(),
             Busy(_) | Locked(_) => Kind::Busy,
-            NameTaken(_) | RecordTooLarge { .. } => Kind::Invalid,
+            NameTaken(_) => Kind::Conflict,
+            RecordTooLarge { .. } => Kind::Invalid,
             Removed(_) => Kind::NotFound,
             _ => Kind::Failed,
         };

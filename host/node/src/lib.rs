@@ -29,6 +29,7 @@ pub use error::{Error, Kind, Result};
 pub use operation::{Companion, Input, Io, NoIo, Operation, Progress};
 pub use session::Session;
 
+use crate::access::Accounts;
 use crate::components::Registry;
 use crate::library::Library;
 use crate::network::Link;
@@ -50,6 +51,7 @@ pub struct Setup {
 pub struct Node {
     this: Weak<Node>,
     key: SecretKey,
+    accounts: Accounts,
     library: Library,
     registry: Registry,
     keyring: Keyring,
@@ -66,6 +68,7 @@ impl Node {
         let sandbox = Sandbox::new(setup.compiler.clone(), cache)
             .map_err(|cause| Error::failed(format!("the sandbox {cause}")))?;
         let key = directory.node_key()?;
+        let accounts = Accounts::new(root);
         let library = Library::open(&directory)?;
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
@@ -73,6 +76,7 @@ impl Node {
         Ok(Arc::new_cyclic(|this| Self {
             this: this.clone(),
             key,
+            accounts,
             library,
             registry,
             keyring,

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use stationer_model::Name;
 
-use crate::access::Caller;
+use crate::access::{Caller, Rule};
 use crate::{Error, Node, Result};
 
 /// A use case. Running one blocks, so an async caller needs a blocking thread.
@@ -14,8 +15,24 @@ pub trait Operation: Serialize + DeserializeOwned {
     /// Its report, which is also what `--json` prints.
     type Output: Serialize + DeserializeOwned;
 
-    /// Does it.
+    /// Who may ask for it.
+    const RULE: Rule = Rule::Administrator;
+
+    /// The collection that its rule is about, where it names one.
+    fn collection(&self) -> Option<&Name> {
+        None
+    }
+
+    /// Does it, for a caller who has passed its rule. For any other, use [`Node::perform`].
     fn run(self, node: &Node, io: &dyn Io) -> Result<Self::Output>;
+}
+
+impl Node {
+    /// Runs `operation`, if its rule admits the caller.
+    pub fn perform<O: Operation>(&self, operation: O, io: &dyn Io) -> Result<O::Output> {
+        io.caller().check(self, O::RULE, operation.collection())?;
+        operation.run(self, io)
+    }
 }
 
 /// The user's end of an operation. The node opens no path of the user's itself, so an operation
@@ -28,7 +45,7 @@ pub trait Io {
 
     /// Who is asking, for the audit log.
     fn user(&self) -> String {
-        "anonymous".into()
+        self.caller().name().unwrap_or("anonymous").into()
     }
 
     /// Moves on to the next input.

@@ -1,7 +1,8 @@
 //! `collection` and `reindex`.
 
-use clap::{ArgGroup, Args, Subcommand};
+use clap::{ArgGroup, Args, Subcommand, ValueEnum};
 use stationer_model::Name;
+use stationer_node::access::{Members, Role, Roles, SetRole};
 use stationer_node::collections::{self, Configure, Summary};
 use stationer_node::{Error, Result};
 use stationer_store::Settings;
@@ -43,6 +44,10 @@ pub enum Command {
     },
     /// Give a collection another name; its records keep their identifiers
     Rename { name: Name, new_name: Name },
+    /// Give a user a role in a collection, or take it away
+    Role { name: Name, user: Name, role: RoleOrNone },
+    /// List who has a role in a collection
+    Roles { name: Name },
     /// Erase a collection and its whole history from this node
     #[command(visible_alias = "delete")]
     Remove {
@@ -51,6 +56,29 @@ pub enum Command {
         #[arg(short, long)]
         yes: bool,
     },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum RoleOrNone {
+    /// Sees its records, though it is private
+    Reader,
+    /// Also changes them, and sees their restricted files
+    Editor,
+    /// Also changes its settings and roles, and may remove it
+    Owner,
+    /// Has only the rights of any user
+    None,
+}
+
+impl From<RoleOrNone> for Option<Role> {
+    fn from(role: RoleOrNone) -> Self {
+        match role {
+            RoleOrNone::Reader => Some(Role::Reader),
+            RoleOrNone::Editor => Some(Role::Editor),
+            RoleOrNone::Owner => Some(Role::Owner),
+            RoleOrNone::None => None,
+        }
+    }
 }
 
 impl Command {
@@ -81,6 +109,10 @@ impl Command {
             Self::Rename { name, new_name } => {
                 context.show(Configure { name: Some(new_name), ..unchanged(name) }, describe)
             }
+            Self::Role { name, user, role } => {
+                context.show(SetRole { collection: name, user, role: role.into() }, members)
+            }
+            Self::Roles { name } => context.show(Roles(name), members),
             Self::Remove { name, yes } => {
                 let records =
                     count(context.run(collections::Show(name.clone()))?.records, "record");
@@ -116,6 +148,13 @@ impl Reindex {
         )?;
         context.report(&report, |page, report| table(page, &report.collections))
     }
+}
+
+fn members(page: &mut Page, Members { collection, roles }: &Members) {
+    if roles.is_empty() {
+        return page.line(format!("Nobody has a role in {collection}."));
+    }
+    page.table(["USER", "ROLE"], roles.iter().map(|it| [it.user.to_string(), it.role.to_string()]));
 }
 
 fn visibility(collection: &Summary) -> String {

@@ -31,7 +31,8 @@ impl Attach {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         let Self { id, paths, collection, remove } = self;
         let console = Console::new(Inputs::find(&paths)?, Output::default(), Style::Bar);
-        let record = context.run_with(documents::Attach { id, collection, remove }, &console)?;
+        let record = context
+            .run_with(documents::Attach { id, collection, remove, if_version: None }, &console)?;
         context.report(&record, record::describe)
     }
 }

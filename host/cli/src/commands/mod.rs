@@ -9,11 +9,14 @@ mod key;
 mod plugin;
 mod record;
 mod reprocess;
+mod restrict;
 mod search;
 mod serve;
 mod status;
+mod token;
 mod transfer;
 mod trust;
+mod user;
 
 use clap::Subcommand;
 use stationer_node::{Error, Result};
@@ -43,11 +46,19 @@ pub enum Command {
     Attach(document::Attach),
     /// Derive text, a page's image or a thumbnail from a file
     Process(document::Process),
+    /// Close or embargo a record's files, or limit them to users or networks
+    Restrict(restrict::Arguments),
     /// Delete records
     Delete(record::Delete),
     /// List, make, publish, rename and remove collections
     #[command(subcommand)]
     Collection(collection::Command),
+    /// Add, list, change and remove users
+    #[command(subcommand)]
+    User(user::Command),
+    /// Make, list and revoke users' API tokens
+    #[command(subcommand)]
+    Token(token::Command),
     /// Run the node: answer peers and HTTP requests
     Serve(serve::Arguments),
     /// Show the node's collections, components and peers
@@ -89,8 +100,11 @@ impl Command {
             Self::Edit(arguments) => arguments.run(context),
             Self::Attach(arguments) => arguments.run(context),
             Self::Process(arguments) => arguments.run(context),
+            Self::Restrict(arguments) => arguments.run(context),
             Self::Delete(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
+            Self::User(command) => command.run(context),
+            Self::Token(command) => command.run(context),
             Self::Serve(arguments) => arguments.run(context),
             Self::Status => status::run(context),
             Self::Peers(arguments) => arguments.run(context),

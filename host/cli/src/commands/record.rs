@@ -81,7 +81,7 @@ fn field_value(text: &str) -> Result<Assignment, &'static str> {
 impl Edit {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         let Self { id, collection, set, add, unset } = self;
-        context.show(records::Edit { id, collection, set, add, unset }, describe)
+        context.show(records::Edit { id, collection, set, add, unset, if_version: None }, describe)
     }
 }
 
@@ -98,7 +98,7 @@ pub struct Delete {
 impl Delete {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         let Self { ids, collection } = self;
-        context.show(records::Delete { ids, collection }, |page, report| {
+        context.show(records::Delete { ids, collection, if_version: None }, |page, report| {
             page.line(format!("{} deleted", count(report.deleted, "record")))
         })
     }
@@ -122,10 +122,9 @@ pub fn describe(page: &mut Page, record: &RecordView) {
         .into_iter()
         .flat_map(|(name, values)| values.iter().map(|value| (name.as_str(), shown(value))));
     let files = record.files.iter().map(|file| {
-        (
-            "file",
-            format!("{} ({}, {})", file.name, file.media_type, indicatif::HumanBytes(file.size)),
-        )
+        let size = indicatif::HumanBytes(file.size);
+        let reason = file.reason.as_ref().map(|reason| format!("; {reason}")).unwrap_or_default();
+        ("file", format!("{} ({}, {size}){reason}", file.name, file.media_type))
     });
     page.facts(about.into_iter().chain(edited).chain(files).chain(values));
 }

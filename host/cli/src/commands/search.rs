@@ -3,7 +3,7 @@
 use clap::Args;
 use console::{Style, measure_text_width};
 use stationer_model::Name;
-use stationer_node::search::{Answer, Audience, Highlight, Hit, Search};
+use stationer_node::search::{Answer, Highlight, Hit, Search};
 use stationer_node::{Error, Result};
 
 use crate::Exit;
@@ -78,7 +78,6 @@ impl Arguments {
             collections: self.collection,
             local: self.local,
             timeout: self.timeout,
-            audience: Audience::Operator,
         };
         let answer = context.run(search).map_err(|error| pointing_into(&query, error))?;
         context.report(&answer, describe)?;

@@ -4,6 +4,7 @@ mod inputs;
 mod neighbours;
 mod output;
 mod page;
+mod password;
 mod progress;
 mod prompt;
 
@@ -17,6 +18,7 @@ use stationer_node::{Companion, Input, Io, Progress, Result};
 pub use inputs::Inputs;
 pub use output::Output;
 pub use page::{Page, count, listed, printable};
+pub use password::new_password;
 pub use progress::{Meter, Style};
 pub use prompt::{confirm, is_interactive, new_passphrase, passphrase};
 

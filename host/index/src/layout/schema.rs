@@ -20,7 +20,9 @@ impl Column {
     pub const SOURCE_ID: Self = Self(Class::COUNT);
     pub const FORMAT: Self = Self(Class::COUNT + 1);
     pub const YEAR: Self = Self(Class::COUNT + 2);
-    pub const COUNT: usize = Class::COUNT + 3;
+    /// When a record is due to be indexed again. No query can name it.
+    pub const DUE: Self = Self(Class::COUNT + 3);
+    pub const COUNT: usize = Class::COUNT + 4;
 
     pub fn of(class: Class) -> Self {
         Self(class.index())

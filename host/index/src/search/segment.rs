@@ -5,8 +5,9 @@ use tantivy::{DocId, InvertedIndexReader, SegmentReader};
 
 use super::column::OpenColumn;
 use super::lexicon;
-use crate::Result;
 use crate::layout::{Class, Column, DETAILS, ID, Lengths, Roster, WORDS};
+use crate::query::Test;
+use crate::{Error, Result};
 
 /// A segment as of one commit, with what searches have learnt of it.
 pub(crate) struct Segment {
@@ -18,6 +19,7 @@ pub(crate) struct Segment {
     lengths: OnceLock<[Lengths; Class::COUNT]>,
     columns: [OnceLock<Option<OpenColumn>>; Column::COUNT],
     families: OnceLock<Vec<Vec<u8>>>,
+    schedule: OnceLock<Vec<(u64, DocId)>>,
 }
 
 impl Segment {
@@ -33,6 +35,7 @@ impl Segment {
             lengths: OnceLock::new(),
             columns: Default::default(),
             families: OnceLock::new(),
+            schedule: OnceLock::new(),
         })
     }
 
@@ -77,6 +80,29 @@ impl Segment {
     /// The families that have details here.
     pub(super) fn families(&self) -> Result<&[Vec<u8>]> {
         get_or_try(&self.families, || lexicon::families(&self.details)).map(Vec::as_slice)
+    }
+
+    /// The live documents that are due at some time, the earliest first.
+    pub(super) fn schedule(&self) -> Result<&[(u64, DocId)]> {
+        let read = || {
+            let Some(column) = self.column(Column::DUE)? else { return Ok(Vec::new()) };
+            let times = column.field("");
+            let mut schedule: Vec<_> = (times.find(&Test::Exists, self.size(), None)?.iter())
+                .filter(|it| self.is_live(it.doc))
+                .filter_map(|it| Some((times.first(it.doc)?, it.doc)))
+                .collect();
+            // Each ordinal is read once, and gives way to its time.
+            schedule.sort_unstable();
+            for group in schedule.chunk_by_mut(|a, b| a.0 == b.0) {
+                let mut time = None;
+                times.read(&[group[0].0], |text| time = text.parse().ok())?;
+                let time = time.ok_or_else(|| Error::Damaged("a time is no number".to_owned()))?;
+                group.iter_mut().for_each(|entry| entry.0 = time);
+            }
+            schedule.sort_unstable();
+            Ok(schedule)
+        };
+        get_or_try(&self.schedule, read).map(Vec::as_slice)
     }
 }
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use stationer_model::Name;
 use stationer_model::plan::{EVERY_FIELD, Filter};
+use stationer_model::{Name, RecordId};
 
 use super::Segment;
 use super::evaluate::Evaluator;
@@ -39,6 +39,18 @@ impl Shard {
     /// How many records it holds.
     pub fn records(&self) -> u64 {
         self.segments().map(Segment::live_records).sum()
+    }
+
+    /// The records that were [added until](crate::Writer::add_until) `time` or earlier.
+    pub fn due(&self, time: u64) -> Result<Vec<RecordId>> {
+        reading(|| {
+            let mut ids = Vec::new();
+            for segment in self.segments() {
+                let due = segment.schedule()?.iter().take_while(|(due, _)| *due <= time);
+                ids.extend(due.map(|&(_, doc)| segment.roster.id(doc)));
+            }
+            Ok(ids)
+        })
     }
 
     /// This shard's share of what is needed to score `filter`.

@@ -30,7 +30,7 @@ pub(super) struct Analyser {
 }
 
 impl Analyser {
-    pub fn analyse(&mut self, id: RecordId, record: &Record) -> Document {
+    pub fn analyse(&mut self, id: RecordId, record: &Record, due: Option<u64>) -> Document {
         let mut positions = Positions::new();
         let mut lengths = [0_u32; Class::COUNT];
         let mut year = None;
@@ -57,6 +57,9 @@ impl Analyser {
         }
         if let Some(year) = year {
             self.cells.push(Column::YEAR, "", &year.to_string());
+        }
+        if let Some(due) = due {
+            self.cells.push(Column::DUE, "", &due.to_string());
         }
         Document {
             id,

@@ -56,7 +56,13 @@ impl Writer {
 
     /// Adds a record. To replace one, [`delete`](Self::delete) it first.
     pub fn add(&mut self, id: RecordId, record: &Record) -> Result<()> {
-        let document = self.analyser.analyse(id, record);
+        self.add_until(id, record, None)
+    }
+
+    /// As [`add`](Self::add), for a record that is [due](crate::Shard::due) to be added anew at
+    /// some time, in seconds since 1970.
+    pub fn add_until(&mut self, id: RecordId, record: &Record, due: Option<u64>) -> Result<()> {
+        let document = self.analyser.analyse(id, record, due);
         self.batch_bytes += document.bytes();
         self.batch.push(UserOperation::Add(document));
         if self.batch_bytes >= BATCH_BYTES { self.hand_over() } else { Ok(()) }

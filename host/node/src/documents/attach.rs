@@ -4,9 +4,12 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Attachment, Name, Options};
 
 use super::{Processor, Stored, TEXT};
+use crate::access::{Role, Rule};
 use crate::operation::InputReader;
-use crate::records::{RecordView, find, missing};
-use crate::transfer::{Log, Stream};
+use crate::records::{
+    RecordView, check_version, doubt_about_restrictions, find_to_change, missing,
+};
+use crate::transfer::{Log, Place, Stream};
 use crate::{Error, Io, Node, Operation, Progress, Result};
 
 /// Stores the inputs as files of a record, and indexes their text. One replaces a file of its name.
@@ -18,14 +21,23 @@ pub struct Attach {
     pub collection: Option<Name>,
     /// The names of files to take off the record first.
     pub remove: Vec<String>,
+    /// The [version](RecordView::version) that the record must still be.
+    pub if_version: Option<String>,
 }
 
 impl Operation for Attach {
     type Output = RecordView;
+    const RULE: Rule = Rule::Collection(Role::Editor);
+
+    fn collection(&self) -> Option<&Name> {
+        self.collection.as_ref()
+    }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
-        let not_found = || missing(&self.id, self.collection.as_ref());
-        let held = find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
+        let (within, if_version) = (self.collection.as_ref(), self.if_version.as_deref());
+        let held = find_to_change(node, &io.caller(), &self.id, within)?;
+        // Checked here too, so that no file is stored in vain.
+        check_version(held.id, &held.record, if_version)?;
         self.remove
             .iter()
             .try_for_each(|name| super::choose_file(&held.record, Some(name)).map(drop))?;
@@ -51,13 +63,16 @@ impl Operation for Attach {
             files.push(document.file);
         }
 
-        let changed = held.change(node, "attach", |before| {
+        let changed = held.change(node, "attach", if_version, |before| {
             let mut after = before.clone();
             after.files.retain(|file| !self.remove.contains(&file.name));
             files.into_iter().for_each(|file| after.attach(file));
+            if let Some(doubt) = doubt_about_restrictions(&after) {
+                log.warn(Place::stored(&after.source_id), &doubt);
+            }
             Ok(after)
         });
-        let record = changed?.ok_or_else(not_found)?;
+        let record = changed?.ok_or_else(|| missing(&self.id, within))?;
         log.finish()
             .problems
             .iter()

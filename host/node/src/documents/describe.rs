@@ -6,6 +6,7 @@ use std::path::Path;
 use stationer_model::{Attachment, Field, Fields, Options, Record};
 use stationer_sandbox::Output;
 
+use super::processing::Keeping;
 use super::{FullText, Processor, TEXT};
 use crate::transfer::{Log, Place};
 use crate::{Input, Node, Result};
@@ -50,8 +51,9 @@ impl Stored {
 
     /// Extracts and stores its text. A document that cannot be read is kept, with a warning.
     pub(crate) fn examine(self, node: &Node, options: &Options) -> Result<Examined> {
-        let outputs =
-            self.processor.map(|processor| processor.derive(node, self.file.digest, options));
+        let outputs = self
+            .processor
+            .map(|processor| processor.derive(node, self.file.digest, options, Keeping::Always));
         let mut examined = Examined {
             input: self.input,
             file: self.file,

@@ -3,11 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_index::Highlighter;
 use stationer_model::{Attachment, Digest, Field, Fields, Record, vocabulary};
 use stationer_store::Files;
 
+use crate::access::{Restrictions, Use};
 use crate::{Error, Result};
 
 /// How many pages a hit shows, and how much of a record's text is looked through to find them.
@@ -69,10 +71,11 @@ impl FullText {
         file.text.and_then(|digest| load(digest).inspect_err(warn).ok()).unwrap_or_default()
     }
 
-    /// The pages of a record's files, until they add up to `limit` bytes.
+    /// The pages of a record's files that `restrictions` leave open, until they add up to `limit` bytes.
     fn pages<'a>(
         files: &'a Files,
         record: &'a Record,
+        restrictions: &'a Restrictions,
         limit: usize,
     ) -> impl Iterator<Item = (&'a Attachment, Page)> {
         let mut bytes = 0;
@@ -80,22 +83,31 @@ impl FullText {
             .files
             .iter()
             .flat_map(|file| Self::of(files, file).0.into_iter().map(move |page| (file, page)));
-        pages.take_while(move |(_, page)| {
+        let is_open = |(file, Page { page, .. }): &(&Attachment, Page)| {
+            restrictions.allow(&file.name, Use::View((*page > 0).then_some(*page)))
+        };
+        pages.filter(is_open).take_while(move |(_, page)| {
             bytes += page.text.len();
             bytes <= limit
         })
     }
 
-    /// `record` as the index takes it: with a further value for each page.
-    pub(crate) fn added_to(files: &Files, mut record: Record) -> Record {
+    /// `record` as the index takes it at `time`, with a further value for each open page; and when
+    /// more may open.
+    pub(crate) fn added_to(
+        files: &Files,
+        mut record: Record,
+        time: Timestamp,
+    ) -> (Record, Option<Timestamp>) {
+        let restrictions = Restrictions::on_searching(&record, time);
         let mut fields = std::mem::take(&mut record.fields);
-        for (_, page) in Self::pages(files, &record, MAX_INDEXED_BYTES) {
+        for (_, page) in Self::pages(files, &record, &restrictions, MAX_INDEXED_BYTES) {
             fields.push(Field::text(vocabulary::FULL_TEXT, &page.text));
         }
-        Record { fields, ..record }
+        (Record { fields, ..record }, restrictions.next_end())
     }
 
-    /// The pages that show the most different matches, the earlier first among equals.
+    /// The open pages that show the most different matches, the earlier first among equals.
     pub(crate) fn passages(
         files: &Files,
         record: &Record,
@@ -112,8 +124,10 @@ impl FullText {
                 matches: found.matches,
             })
         };
-        let mut passages: Vec<_> =
-            Self::pages(files, record, MAX_SCANNED_BYTES).filter_map(passage).collect();
+        let restrictions = Restrictions::on_searching(record, Timestamp::now());
+        let mut passages: Vec<_> = Self::pages(files, record, &restrictions, MAX_SCANNED_BYTES)
+            .filter_map(passage)
+            .collect();
         passages.sort_by_cached_key(|Passage { text, matches, .. }| {
             Reverse(
                 matches

@@ -1,6 +1,7 @@
 //! Choosing a processor and running it, with a cache of what it gave for stored files.
 
 use std::io::Read;
+use std::sync::atomic::Ordering;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::manifest::World;
@@ -19,6 +20,19 @@ const MAX_OUTPUTS: usize = 100_000;
 
 /// For all the outputs of one operation on a stored file.
 const MAX_DERIVED_BYTES: usize = 64 << 20;
+
+/// How much may be added to the cache for readers in one run of the node, and the least that an
+/// entry counts for.
+const RATION_BYTES: u64 = 1 << 30;
+const MIN_ENTRY_BYTES: u64 = 4096;
+
+/// Whether a result goes into the cache.
+#[derive(Clone, Copy)]
+pub(crate) enum Keeping {
+    Always,
+    /// Within [`RATION_BYTES`], so that trying options without end cannot fill the disk.
+    Rationed,
+}
 
 /// A processor that has recognised a file.
 #[derive(Clone)]
@@ -136,6 +150,7 @@ impl Processor {
         node: &Node,
         file: Digest,
         options: &Options,
+        keeping: Keeping,
     ) -> Result<Vec<Output>> {
         let Self { component, operation, media_type } = self;
         let request = (
@@ -172,7 +187,13 @@ impl Processor {
             }
             Ok(())
         })?;
-        node.library.derived.write(&key, &encode(&outputs)?)?;
+        let entry = encode(&outputs)?;
+        let cost = MIN_ENTRY_BYTES.max(entry.len() as u64);
+        if matches!(keeping, Keeping::Always)
+            || node.library.derived_for_readers.fetch_add(cost, Ordering::Relaxed) < RATION_BYTES
+        {
+            node.library.derived.write(&key, &entry)?;
+        }
         Ok(outputs)
     }
 }

@@ -1,11 +1,13 @@
 //! A record's file, from this node or from the peer that has the record.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use serde_bytes::ByteBuf;
 use stationer_model::{Attachment, Digest, Hasher, Record, RecordId};
 use stationer_overlay::{PeerId, Protocol};
 
+use crate::access::{Caller, Use};
 use crate::error::listed;
 use crate::search::Request;
 use crate::{Error, Io, Node, Result};
@@ -25,20 +27,25 @@ pub(crate) fn choose_file<'a>(record: &'a Record, name: Option<&str>) -> Result<
     })
 }
 
-/// Streams a file to the output. Its digest can be checked only at the end, so an error there
-/// means that what was written is not to be used.
+/// Streams `range` of a file to the output. The digest of a whole file can be checked only at its
+/// end, so the last part is kept back until then: a damaged file never arrives complete.
 pub(crate) fn write_file(
     node: &Node,
     io: &dyn Io,
     holder: Option<PeerId>,
     id: RecordId,
     file: &Attachment,
+    range: Range<u64>,
 ) -> Result<()> {
-    let remote = holder.zip(node.link.present());
-    let (mut hasher, mut offset) = (Hasher::default(), 0);
-    while offset < file.size {
-        let part = match &remote {
-            None => node.library.files.read_part(file.digest, offset, PART_BYTES)?,
+    let gone = || Error::failed(format!("{} cannot be fetched: the network is gone", file.name));
+    let remote = holder.map(|peer| Some((peer, node.link.present()?)));
+    let remote = remote.map(|remote| remote.ok_or_else(gone)).transpose()?;
+    let (mut offset, end) = (range.start, range.end.min(file.size));
+    let mut hasher = (offset == 0 && end == file.size).then(Hasher::default);
+    while offset < end {
+        let wanted = (end - offset).min(PART_BYTES.into()) as u32;
+        let mut part = match &remote {
+            None => node.library.files.read_part(file.digest, offset, wanted)?,
             Some((peer, network)) => {
                 let request = Request::File { record: id, digest: file.digest, offset };
                 let part =
@@ -49,36 +56,41 @@ pub(crate) fn write_file(
                 .into_vec()
             }
         };
-        if part.is_empty() {
-            break;
-        }
-        hasher.update(&part);
+        part.truncate(wanted as usize);
         offset += part.len() as u64;
+        hasher.iter_mut().for_each(|hasher| hasher.update(&part));
+        let digest = hasher.take_if(|_| offset == end).map(Hasher::finish);
+        if part.is_empty() || digest.is_some_and(|digest| digest != file.digest) {
+            return Err(Error::failed(format!(
+                "{} is damaged: its bytes do not have the digest {}; importing it again mends it",
+                file.name, file.digest
+            )));
+        }
         io.write(&part)?;
-    }
-    if hasher.finish() != file.digest {
-        return Err(Error::failed(format!(
-            "{} is damaged: its bytes do not have the digest {}; importing it again mends it",
-            file.name, file.digest
-        )));
     }
     Ok(())
 }
 
-/// A part of a file for a peer, if a public record has that file. A digest alone opens nothing.
+/// A part of a file, if the caller may download it from that record. A digest alone opens nothing.
 pub(crate) fn read_part(
     node: &Node,
+    caller: &Caller,
     record: RecordId,
     digest: Digest,
     offset: u64,
 ) -> Result<ByteBuf> {
-    for collection in node.library.public() {
-        if collection
-            .get(record)?
-            .is_some_and(|record| record.files.iter().any(|file| file.digest == digest))
-        {
-            return Ok(node.library.files.read_part(digest, offset, PART_BYTES)?.into());
+    let mut refusal = Error::not_found("no public record has that file");
+    for collection in caller.visible(node) {
+        let Some(record) = collection.get(record)? else { continue };
+        let restrictions = caller.clearance(&collection).at(&record);
+        for file in record.files.iter().filter(|file| file.digest == digest) {
+            match restrictions.check(&file.name, Use::Download) {
+                Ok(()) => {
+                    return Ok(node.library.files.read_part(digest, offset, PART_BYTES)?.into());
+                }
+                Err(error) => refusal = error,
+            }
         }
     }
-    Err(Error::not_found("no public record has that file"))
+    Err(refusal)
 }

@@ -4,15 +4,17 @@
 //! cannot differ from the one that it replaces.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use jiff::Timestamp;
 use parking_lot::{Mutex, MutexGuard};
 use stationer_index::{Index, Position, Shard, Writer};
 use stationer_store::{Change, Check, Collection, Files};
 
+use super::embargo::due_at;
 use crate::documents::FullText;
 use crate::{Error, Kind, Result};
 
@@ -28,6 +30,8 @@ pub(crate) struct Follower {
     writing: Mutex<()>,
     /// How many operations are writing the history with the index close behind.
     alongside: AtomicUsize,
+    /// Whether records whose embargo has ended are being committed again.
+    pub(super) is_releasing: AtomicBool,
 }
 
 impl Follower {
@@ -44,15 +48,20 @@ impl Follower {
             index,
             writing: Mutex::new(()),
             alongside: AtomicUsize::new(0),
+            is_releasing: AtomicBool::new(false),
         })
     }
 
     /// Waits until the index has caught up, except with an import that is still running.
     pub(super) fn shard(&self) -> Result<Shard> {
-        if self.alongside.load(Ordering::SeqCst) == 0 {
+        if !self.is_importing() {
             self.catch_up()?;
         }
         Ok(self.index.shard(&self.collection.name()))
+    }
+
+    pub(super) fn is_importing(&self) -> bool {
+        self.alongside.load(Ordering::SeqCst) > 0
     }
 
     pub(crate) fn is_behind(&self) -> bool {
@@ -133,9 +142,10 @@ impl Follower {
             (self.next_sequence(), None, Instant::now());
         loop {
             while next <= self.collection.head().sequence {
-                let head = self
-                    .collection
-                    .changes(next, check, |change| apply(&mut writer, &self.files, change))?;
+                let mut time = None;
+                let head = self.collection.changes(next, check, |change| {
+                    self.apply(&mut writer, change, next, &mut time)
+                })?;
                 unpublished = Some(Position { sequence: next, commit: head.commit.digest() });
                 next += 1;
                 if let Some(position) =
@@ -152,13 +162,28 @@ impl Follower {
         unpublished.map(|position| writer.commit(position)).transpose()?;
         Ok(writer.finish()?)
     }
-}
 
-fn apply(writer: &mut Writer, files: &Files, change: Change) -> Result<()> {
-    if change.existed {
-        writer.delete(change.id);
+    /// Restrictions are judged at the `time` of the commit numbered `sequence`, which is looked up
+    /// for its first record that has files.
+    fn apply(
+        &self,
+        writer: &mut Writer,
+        Change { id, existed, record }: Change,
+        sequence: u64,
+        time: &mut Option<Timestamp>,
+    ) -> Result<()> {
+        if existed {
+            writer.delete(id);
+        }
+        let Some(record) = record else { return Ok(()) };
+        if record.files.is_empty() {
+            return Ok(writer.add(id, &record)?);
+        }
+        let time = match *time {
+            Some(time) => time,
+            None => *time.insert(self.collection.commit(sequence)?.commit.time),
+        };
+        let (record, opens) = FullText::added_to(&self.files, record, time);
+        Ok(writer.add_until(id, &record, opens.map(due_at))?)
     }
-    Ok(change
-        .record
-        .map_or(Ok(()), |record| writer.add(change.id, &FullText::added_to(files, record)))?)
 }

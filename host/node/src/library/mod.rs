@@ -1,15 +1,18 @@
 //! The node's collections, each with the search index that follows its history.
 
+mod embargo;
 mod follower;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
 use stationer_index::Shard;
 use stationer_model::{CollectionId, Name};
 use stationer_store::{Collection, Collections, DataDirectory, Files, Folder, Head};
 
+pub(crate) use self::embargo::searchable;
 pub(crate) use self::follower::Follower;
 use crate::error::listed;
 use crate::{Error, Result};
@@ -20,6 +23,8 @@ pub(crate) struct Library {
     pub(crate) files: Files,
     /// What processors gave for those files: a cache.
     pub(crate) derived: Folder,
+    /// The bytes that callers other than editors have asked to add to it since the start.
+    pub(crate) derived_for_readers: AtomicU64,
     indexes: Folder,
     /// Opened at first use.
     followers: Mutex<HashMap<CollectionId, Arc<Follower>>>,
@@ -36,9 +41,17 @@ impl Library {
         }
         let (files, derived) =
             (Files::new(directory.root().folder("files")?), directory.root().folder("derived")?);
-        Ok(Self { collections, files, derived, indexes, followers: Mutex::default() })
+        Ok(Self {
+            collections,
+            files,
+            derived,
+            derived_for_readers: AtomicU64::new(0),
+            indexes,
+            followers: Mutex::default(),
+        })
     }
 
+    /// For an administrator: the error lists every collection.
     pub(crate) fn named(&self, name: &Name) -> Result<Arc<Collection>> {
         self.collections.named(name).ok_or_else(|| {
             let known =
@@ -53,10 +66,6 @@ impl Library {
     /// The one called `name`, or all of them.
     pub(crate) fn named_or_all(&self, name: Option<&Name>) -> Result<Vec<Arc<Collection>>> {
         name.map_or_else(|| Ok(self.collections.list()), |name| Ok(vec![self.named(name)?]))
-    }
-
-    pub(crate) fn public(&self) -> impl Iterator<Item = Arc<Collection>> {
-        self.collections.list().into_iter().filter(|collection| collection.is_public())
     }
 
     pub(crate) fn follower(&self, collection: &Arc<Collection>) -> Result<Arc<Follower>> {

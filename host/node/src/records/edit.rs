@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use stationer_model::restriction::Restriction;
 use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
 
-use super::{RecordView, find, missing};
+use super::{RecordView, check_version, find_to_change, missing};
+use crate::access::{Role, Rule};
 use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_FIELD_NAME_BYTES: usize = 256;
@@ -23,6 +25,8 @@ pub struct Edit {
     pub add: Vec<Assignment>,
     /// Fields to remove.
     pub unset: Vec<String>,
+    /// The [version](RecordView::version) that the record must still be.
+    pub if_version: Option<String>,
 }
 
 /// A value for a field.
@@ -38,11 +42,17 @@ pub struct Assignment {
 
 impl Operation for Edit {
     type Output = RecordView;
+    const RULE: Rule = Rule::Collection(Role::Editor);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<RecordView> {
-        let not_found = || missing(&self.id, self.collection.as_ref());
-        let held = find(node, &self.id, self.collection.as_ref())?.ok_or_else(not_found)?;
-        held.change(node, "edit", |record| self.applied_to(record))?.ok_or_else(not_found)
+    fn collection(&self) -> Option<&Name> {
+        self.collection.as_ref()
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
+        let within = self.collection.as_ref();
+        let held = find_to_change(node, &io.caller(), &self.id, within)?;
+        held.change(node, "edit", self.if_version.as_deref(), |record| self.applied_to(record))?
+            .ok_or_else(|| missing(&self.id, within))
     }
 }
 
@@ -76,20 +86,24 @@ impl Edit {
                 edited.edited.insert(name.into());
             }
         }
+        if given.iter().any(|(name, _)| *name == vocabulary::RESTRICTION) {
+            Restriction::all_in(&edited.fields).map_err(Error::invalid)?;
+        }
         Ok(edited)
     }
 }
 
 impl Assignment {
     /// A value that the field already has keeps all that is known of it. A new one is a detail if
-    /// the field's others are.
+    /// the field's others are, or if it is a restriction.
     fn as_field<'a>(&'a self, name: &'a str, old: &'a Fields) -> Field<'a> {
         let same = |field: &Field<'_>| {
             field.value == self.value
                 && (self.lang.is_empty() || field.language() == Some(&self.lang))
         };
         old.named(name).find(same).unwrap_or_else(|| {
-            let is_detail = old.named(name).any(|field| field.flags.contains(Flags::DETAIL));
+            let is_detail = name == vocabulary::RESTRICTION
+                || old.named(name).any(|field| field.flags.contains(Flags::DETAIL));
             Field {
                 name,
                 value: &self.value,
@@ -130,6 +144,8 @@ pub struct Delete {
     pub ids: Vec<String>,
     /// Their collection, where an identifier alone is ambiguous.
     pub collection: Option<Name>,
+    /// The [version](RecordView::version) that the one record must still be.
+    pub if_version: Option<String>,
 }
 
 /// The report of [`Delete`].
@@ -143,13 +159,19 @@ pub struct Deleted {
 
 impl Operation for Delete {
     type Output = Deleted;
+    const RULE: Rule = Rule::Collection(Role::Editor);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Deleted> {
-        let within = self.collection.as_ref();
+    fn collection(&self) -> Option<&Name> {
+        self.collection.as_ref()
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Deleted> {
+        if self.if_version.is_some() && self.ids.len() != 1 {
+            return Err(Error::invalid("a version can be given for one record only"));
+        }
+        let (caller, within) = (io.caller(), self.collection.as_ref());
         let locate = |id: &String| {
-            find(node, id, within)?
-                .map(|held| (held.collection, held.id))
-                .ok_or_else(|| missing(id, within))
+            find_to_change(node, &caller, id, within).map(|held| (held.collection, held.id))
         };
         let mut doomed: Vec<_> = self.ids.iter().map(locate).collect::<Result<_>>()?;
         doomed.sort_by_key(|(collection, _)| collection.id());
@@ -159,6 +181,11 @@ impl Operation for Delete {
             let collection = &group[0].0;
             let mut transaction = collection.begin(&node.key)?;
             for &(_, id) in group {
+                if let Some(version) = &self.if_version {
+                    let record = transaction.committed(id)?;
+                    let record = record.ok_or_else(|| missing(&self.ids[0], within))?;
+                    check_version(id, &record, Some(version))?;
+                }
                 ids.extend(transaction.delete(id)?.then_some(id));
             }
             transaction.commit("delete")?;

@@ -1,10 +1,13 @@
 //! Reading one record, from this node or from whichever peer has it.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Record, RecordId};
+use stationer_model::{Attachment, Name, Record, RecordId};
 use stationer_overlay::PeerId;
 
 use super::{RecordView, find, missing};
+use crate::access::{Caller, Clearance, Role, Rule, Use};
 use crate::documents::{choose_file, write_file};
 use crate::search::fetch_anywhere;
 use crate::transfer::{Log, Place, Sink, Written};
@@ -26,18 +29,36 @@ struct Located {
     record: Record,
     /// `None` for this node.
     peer: Option<PeerId>,
+    clearance: Clearance,
+}
+
+impl Located {
+    /// Writes the file called `name`, or else the first, if its restrictions allow.
+    fn download(
+        &self,
+        node: &Node,
+        io: &dyn Io,
+        name: Option<&str>,
+        range: Option<Range<u64>>,
+    ) -> Result<&Attachment> {
+        let file = choose_file(&self.record, name)?;
+        self.clearance.at(&self.record).check(&file.name, Use::Download)?;
+        write_file(node, io, self.peer, self.id, file, range.unwrap_or(0..file.size))?;
+        Ok(file)
+    }
 }
 
 impl Get {
-    fn locate(&self, node: &Node) -> Result<Located> {
+    fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
         let within = self.collection.as_ref();
-        let here = find(node, &self.id, within);
+        let here = find(node, caller, &self.id, within);
         match (here, self.id.parse()) {
             (Ok(Some(held)), _) => Ok(Located {
                 id: held.id,
                 collection: held.collection.name(),
                 record: held.record,
                 peer: None,
+                clearance: caller.clearance(&held.collection),
             }),
             // A collection that is not found here may be a peer's.
             (Ok(None) | Err(Error { kind: Kind::NotFound, .. }), Ok(id)) => {
@@ -45,7 +66,13 @@ impl Get {
                 if within.is_some_and(|name| *name != collection) {
                     return Err(missing(&self.id, within));
                 }
-                Ok(Located { id, collection, record, peer: Some(peer) })
+                Ok(Located {
+                    id,
+                    collection,
+                    record,
+                    peer: Some(peer),
+                    clearance: Clearance::Foreign,
+                })
             }
             (Ok(None), Err(_)) => Err(missing(&self.id, within)),
             (Err(error), _) => Err(error),
@@ -55,10 +82,11 @@ impl Get {
 
 impl Operation for Get {
     type Output = RecordView;
+    const RULE: Rule = Rule::Collection(Role::Reader);
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<RecordView> {
-        let Located { id, collection, record, .. } = self.locate(node)?;
-        Ok(RecordView::new(Some((id, &collection)), &record))
+    fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
+        let Located { id, collection, record, clearance, .. } = self.locate(node, &io.caller())?;
+        Ok(RecordView::versioned(id, &collection, &record, clearance))
     }
 }
 
@@ -75,27 +103,46 @@ pub struct Content {
 
 impl Operation for Content {
     type Output = Written;
+    const RULE: Rule = Rule::Collection(Role::Reader);
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
-        let (Located { id, collection, record, peer }, mut log) =
-            (self.record.locate(node)?, Log::default());
+        let (located, mut log) = (self.record.locate(node, &io.caller())?, Log::default());
         let records = if let Some(format) = &self.to {
-            let (mut sink, place) =
-                (Sink::open(node, io, format, Some(collection))?, Place::stored(&record.source_id));
+            let Located { id, collection, record, clearance, .. } = located;
+            let mut sink = Sink::single(node, io, format, collection)?.seen_with(clearance);
+            let place = Place::stored(&record.source_id);
             sink.push(Some(id), record, place, &mut log)?;
             sink.finish(&mut log)?
-        } else if self.file.is_some() || !record.files.is_empty() {
-            write_file(node, io, peer, id, choose_file(&record, self.file.as_deref())?)?;
+        } else if self.file.is_some() || !located.record.files.is_empty() {
+            located.download(node, io, self.file.as_deref(), None)?;
             1
         } else {
-            io.write(
-                &record
-                    .original
-                    .ok_or_else(|| Error::not_found(format!("the record {id} has no original")))?
-                    .bytes,
-            )?;
+            let lacking = || Error::not_found(format!("the record {} has no original", located.id));
+            io.write(&located.record.original.as_ref().ok_or_else(lacking)?.bytes)?;
             1
         };
         Ok(Written { records, problems: log.finish() })
+    }
+}
+
+/// Writes a record's file, or a part of it, to the output.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Download {
+    /// The record.
+    pub record: Get,
+    /// Which of its files; the first if absent.
+    pub file: Option<String>,
+    /// Which bytes, as far as the file has them; all if absent. An empty range only checks the
+    /// caller's right. Only a whole file can be checked against its digest.
+    pub range: Option<Range<u64>>,
+}
+
+impl Operation for Download {
+    type Output = Attachment;
+    const RULE: Rule = Rule::Collection(Role::Reader);
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Attachment> {
+        let located = self.record.locate(node, &io.caller())?;
+        located.download(node, io, self.file.as_deref(), self.range).cloned()
     }
 }

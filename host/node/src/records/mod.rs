@@ -3,6 +3,7 @@
 mod edit;
 mod get;
 mod reprocess;
+mod restrict;
 mod view;
 
 use std::sync::Arc;
@@ -11,12 +12,15 @@ use stationer_model::{Name, Record, RecordId};
 use stationer_store::Collection;
 
 pub use edit::{Assignment, Delete, Deleted, Edit};
-pub use get::{Content, Get};
+pub use get::{Content, Download, Get};
 pub use reprocess::{Difference, Reprocess, Reprocessed};
-pub use view::{RecordView, ValueView};
+pub(crate) use restrict::doubt_about_restrictions;
+pub use restrict::{Measure, Restrict};
+pub use view::{FileView, RecordView, ValueView};
 
+use crate::access::{Caller, Clearance, Role};
 use crate::error::listed;
-use crate::{Error, Node, Result};
+use crate::{Error, Kind, Node, Result};
 
 /// A record on this node.
 pub(crate) struct Held {
@@ -32,11 +36,13 @@ impl Held {
         &self,
         node: &Node,
         message: &str,
+        if_version: Option<&str>,
         change: impl FnOnce(&Record) -> Result<Record>,
     ) -> Result<Option<RecordView>> {
         let mut transaction = self.collection.begin(&node.key)?;
         // Read again, since another writer may have come first.
         let Some(before) = transaction.committed(self.id)? else { return Ok(None) };
+        check_version(self.id, &before, if_version)?;
         let after = change(&before)?;
         if after != before {
             transaction.put(self.id, &after)?;
@@ -44,14 +50,34 @@ impl Held {
         }
         drop(transaction);
         node.library.follower(&self.collection)?.catch_up()?;
-        Ok(Some(RecordView::new(Some((self.id, &self.collection.name())), &after)))
+        Ok(Some(RecordView::versioned(self.id, &self.collection.name(), &after, Clearance::Full)))
     }
 }
 
-/// Finds a record by its identifier, or else by its identifier in the source.
-pub(crate) fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<Option<Held>> {
+/// Fails if the record is not the version that a change was meant for.
+pub(crate) fn check_version(id: RecordId, record: &Record, meant: Option<&str>) -> Result<()> {
+    if meant.is_some_and(|meant| meant != view::version(record)) {
+        return Err(Error::new(
+            Kind::Stale,
+            format!("the record {id} has changed since that version; read it again"),
+        ));
+    }
+    Ok(())
+}
+
+/// Finds a record that the caller may read, by its identifier or else by that in its source.
+pub(crate) fn find(
+    node: &Node,
+    caller: &Caller,
+    id: &str,
+    collection: Option<&Name>,
+) -> Result<Option<Held>> {
+    let candidates = match collection {
+        Some(name) => vec![caller.collection(node, name, Role::Reader)?],
+        None => caller.visible(node),
+    };
     let mut found = Vec::new();
-    for collection in node.library.named_or_all(collection)? {
+    for collection in candidates {
         for id in id.parse().ok().into_iter().chain([collection.record_id(id, 0)]) {
             if let Some(record) = collection.get(id)? {
                 found.push(Held { collection, id, record });
@@ -66,6 +92,17 @@ pub(crate) fn find(node: &Node, id: &str, collection: Option<&Name>) -> Result<O
         )));
     }
     Ok(found.pop())
+}
+
+/// As [`find`], for a record that must exist, and that the caller must be an editor of.
+pub(crate) fn find_to_change(
+    node: &Node,
+    caller: &Caller,
+    id: &str,
+    collection: Option<&Name>,
+) -> Result<Held> {
+    let held = find(node, caller, id, collection)?.ok_or_else(|| missing(id, collection))?;
+    caller.require(Role::Editor, &held.collection).map(|()| held)
 }
 
 pub(crate) fn missing(id: &str, collection: Option<&Name>) -> Error {

@@ -1,9 +1,12 @@
 //! A record as JSON.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Attachment, Digest, Field, Flags, Name, Record, RecordId};
+use stationer_model::{Attachment, Digest, Field, Flags, Hasher, Name, Record, RecordId};
+
+use crate::access::{Clearance, Use};
 
 /// A record as users and scripts see it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -14,6 +17,9 @@ pub struct RecordView {
     pub source_id: String,
     /// Its collection, once it is stored.
     pub collection: Option<Name>,
+    /// Changes whenever its fields or files do. Only a record that is given by itself has it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
     /// Each field's values, in order.
     pub fields: BTreeMap<String, Vec<ValueView>>,
     /// The format of its original.
@@ -27,7 +33,28 @@ pub struct RecordView {
     pub edited: BTreeSet<String>,
     /// Its files.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub files: Vec<Attachment>,
+    pub files: Vec<FileView>,
+}
+
+/// A file of a record, as one caller sees it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FileView {
+    /// The file.
+    #[serde(flatten)]
+    pub file: Attachment,
+    /// Whether the caller may download it.
+    pub downloadable: bool,
+    /// Why not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+impl Deref for FileView {
+    type Target = Attachment;
+
+    fn deref(&self) -> &Attachment {
+        &self.file
+    }
 }
 
 /// One value of a field.
@@ -47,7 +74,32 @@ pub struct ValueView {
 }
 
 impl RecordView {
+    /// As its editors see it.
     pub(crate) fn new(stored_as: Option<(RecordId, &Name)>, record: &Record) -> Self {
+        Self::seen_with(Clearance::Full, stored_as, record)
+    }
+
+    /// With its version, which costs a pass over the record.
+    pub(super) fn versioned(
+        id: RecordId,
+        collection: &Name,
+        record: &Record,
+        clearance: Clearance,
+    ) -> Self {
+        let view = Self::seen_with(clearance, Some((id, collection)), record);
+        Self { version: Some(version(record)), ..view }
+    }
+
+    pub(crate) fn seen_with(
+        clearance: Clearance,
+        stored_as: Option<(RecordId, &Name)>,
+        record: &Record,
+    ) -> Self {
+        let restrictions = clearance.at(record);
+        let file = |file: &Attachment| {
+            let reason = restrictions.check(&file.name, Use::Download).err().map(|it| it.message);
+            FileView { file: file.clone(), downloadable: reason.is_none(), reason }
+        };
         let mut fields = BTreeMap::<&str, Vec<_>>::new();
         for field in record.fields.iter() {
             fields.entry(field.name).or_default().push(field.into());
@@ -56,13 +108,24 @@ impl RecordView {
             id: stored_as.map(|(id, _)| id),
             source_id: record.source_id.clone(),
             collection: stored_as.map(|(_, collection)| collection.clone()),
+            version: None,
             fields: fields.into_iter().map(|(name, values)| (name.to_owned(), values)).collect(),
             format: record.original.as_ref().map(|original| original.format.clone()),
             handler: record.original.as_ref().map(|original| original.handler),
             edited: record.edited.clone(),
-            files: record.files.clone(),
+            files: record.files.iter().map(file).collect(),
         }
     }
+}
+
+/// A digest of all but the original's bytes, which do not always travel with a record.
+pub(super) fn version(record: &Record) -> String {
+    let Record { source_id, fields, original, edited, files } = record;
+    let reading = original.as_ref().map(|it| (&it.format, it.handler, &it.options));
+    let mut hasher = Hasher::default();
+    hasher.update(serde_json::json!([source_id, reading, edited, files]).to_string().as_bytes());
+    hasher.update(&fields.to_bytes());
+    hasher.finish().to_string()
 }
 
 impl From<Field<'_>> for ValueView {

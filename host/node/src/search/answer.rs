@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use stationer_index::Highlighter;
 use stationer_model::vocabulary;
 use stationer_overlay::PeerId;
 
+use super::{Match, Results};
 use crate::documents::Passage;
 use crate::records::RecordView;
 
@@ -28,6 +30,14 @@ pub struct Answer {
     pub peers: Peers,
 }
 
+impl Answer {
+    pub(super) fn new(results: Results, offset: usize, highlighter: &Highlighter) -> Self {
+        let Results { total, hits, facets, facets_exact, complete, peers } = results;
+        let hits = hits.into_iter().map(|found| Hit::new(found, highlighter)).collect();
+        Self { total, offset, hits, facets, facets_exact, complete, peers }
+    }
+}
+
 /// A matching record.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Hit {
@@ -43,6 +53,20 @@ pub struct Hit {
     pub page: Option<u32>,
     /// Where it matches.
     pub highlights: Vec<Highlight>,
+}
+
+impl Hit {
+    fn new(found: Match, highlighter: &Highlighter) -> Self {
+        let Match { id, collection, record, score, peer, clearance, passages } = found;
+        let in_fields = highlighter.highlight(&record.fields).into_iter().map(Into::into);
+        Self {
+            record: RecordView::seen_with(clearance, Some((id, &collection)), &record),
+            score,
+            peer,
+            page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
+            highlights: in_fields.chain(passages.into_iter().map(Into::into)).collect(),
+        }
+    }
 }
 
 /// A value, or a part of a long one, in which the query's words were found.

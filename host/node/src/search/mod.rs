@@ -4,19 +4,22 @@ mod answer;
 mod cache;
 mod coordinator;
 mod protocol;
+mod results;
 
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use stationer_index::Query;
+use stationer_index::{Highlighter, Query};
 use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
 use stationer_model::{Name, Options, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
 pub(crate) use cache::StatisticsCache;
 pub(crate) use protocol::{Request, fetch_anywhere, respond};
+pub(crate) use results::{Match, Results};
 
-use self::coordinator::Coordinator;
+use self::coordinator::{Coordinator, Extra};
+use crate::access::{Caller, Role, Rule};
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
 /// The language of a query that names none.
@@ -30,16 +33,6 @@ const MAX_QUERY_BYTES: usize = 64 << 10;
 
 /// A node that is not serving may use this share of the timeout to connect to its peers.
 const JOINING_SHARE: f64 = 0.3;
-
-/// Who is searching.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Audience {
-    /// Sees public collections only.
-    #[default]
-    Anyone,
-    /// Also sees this node's private collections.
-    Operator,
-}
 
 /// A search, with its parameters as the command line and the HTTP API both take them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -66,44 +59,64 @@ pub struct Search {
     pub local: bool,
     /// How long to wait for peers in all, in seconds.
     pub timeout: Option<f64>,
-    /// Who is searching.
-    pub audience: Audience,
 }
 
 impl Operation for Search {
     type Output = Answer;
+    const RULE: Rule = Rule::Anyone;
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Answer> {
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Answer> {
         let timeout = self.timeout.map_or(Ok(DEFAULT_TIMEOUT), timeout)?;
         let plan = self.plan(node)?;
-        let query = Query::new(&plan, DEFAULT_LIMIT)?;
-        let (started, patience) = (Instant::now(), timeout.mul_f64(JOINING_SHARE));
+        let run =
+            Run { local: self.local, timeout, extra: Extra::Passages, named: &self.collections };
+        let results = run.execute(node, &io.caller(), &plan)?;
+        Ok(Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter)))
+    }
+}
+
+/// Searches what `caller` may read here and, unless `local`, what the peers publish. A peer's
+/// records come with their originals' bytes only if `originals` asks for them.
+pub(crate) fn run_plan(
+    node: &Node,
+    caller: &Caller,
+    plan: &Plan,
+    local: bool,
+    timeout: Duration,
+    originals: bool,
+) -> Result<Results> {
+    let extra = if originals { Extra::Originals } else { Extra::Nothing };
+    Run { local, timeout, extra, named: &[] }.execute(node, caller, plan)
+}
+
+/// How a plan is run.
+struct Run<'a> {
+    local: bool,
+    timeout: Duration,
+    extra: Extra,
+    /// With no peer to have them, any of these collections that is not here is a typing error.
+    named: &'a [Name],
+}
+
+impl Run<'_> {
+    fn execute(&self, node: &Node, caller: &Caller, plan: &Plan) -> Result<Results> {
+        let query = Query::new(plan, DEFAULT_LIMIT)?;
+        let (started, patience) = (Instant::now(), self.timeout.mul_f64(JOINING_SHARE));
         let network = if self.local { None } else { node.link.reach_within(node, patience)? };
-        let timeout = timeout - started.elapsed().min(patience);
+        let timeout = self.timeout - started.elapsed().min(patience);
         if network.as_ref().is_none_or(|network| network.peers().is_empty()) {
-            self.check_collections(node)?;
+            for name in self.named {
+                caller.collection(node, name, Role::Reader)?;
+            }
         }
-        repairing(node, || {
-            let coordinator = Coordinator::new(node, network.clone(), self.audience, timeout)?;
+        repairing(node, caller, || {
+            let coordinator = Coordinator::new(node, network.clone(), caller, timeout, self.extra)?;
             coordinator.search(query.clone(), plan.offset as usize)
         })
     }
 }
 
 impl Search {
-    /// With no peer to have it, a collection that is not here is a typing error. To anyone but the
-    /// operator, a private one is not here.
-    fn check_collections(&self, node: &Node) -> Result<()> {
-        for name in &self.collections {
-            if self.audience == Audience::Operator {
-                node.library.named(name)?;
-            } else if !node.library.public().any(|collection| collection.name() == *name) {
-                return Err(Error::not_found(format!("there is no collection called {name}")));
-            }
-        }
-        Ok(())
-    }
-
     /// The query's own plan, with the parameters that were given laid over it.
     fn plan(&self, node: &Node) -> Result<Plan> {
         if self.query.len() > MAX_QUERY_BYTES {
@@ -150,11 +163,11 @@ impl Search {
 }
 
 /// Runs `search`, and once more if it failed on a damaged index, which is rebuilt in between.
-fn repairing<T>(node: &Node, search: impl Fn() -> Result<T>) -> Result<T> {
+fn repairing<T>(node: &Node, caller: &Caller, search: impl Fn() -> Result<T>) -> Result<T> {
     search().or_else(|error| {
         let mut is_repaired = false;
         if error.kind == Kind::Failed {
-            for collection in node.library.collections.list() {
+            for collection in caller.visible(node) {
                 is_repaired |= node.library.follower(&collection)?.repair()?;
             }
         }

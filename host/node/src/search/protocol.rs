@@ -1,7 +1,6 @@
 //! `/stationer/search/1`: what peers ask each other, and this node's answers.
 //!
-//! Every answer starts from [`Library::public`](crate::library::Library::public), so nothing
-//! private can reach a peer.
+//! A peer is an anonymous [`Caller`] with no address, so nothing private or restricted reaches it.
 
 use std::time::Duration;
 
@@ -13,8 +12,10 @@ use stationer_model::{CollectionId, Digest, Name, Record, RecordId};
 use stationer_overlay::{PeerId, Protocol};
 
 use super::{JOINING_SHARE, repairing};
+use crate::access::Caller;
 use crate::documents::{FullText, Passage, read_part};
 use crate::error::listed;
+use crate::library::searchable;
 use crate::network::answer;
 use crate::{Error, Node, Result};
 
@@ -94,43 +95,46 @@ impl Found {
 }
 
 pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
+    let peer = &Caller::anonymous(None);
     answer(request, |request| match request {
         Request::Statistics { filter } => {
-            repairing(node, || statistics(node, &filter)).map(Reply::Statistics)
+            repairing(node, peer, || statistics(node, peer, &filter)).map(Reply::Statistics)
         }
         Request::Rank { query, statistics, collections } => {
-            repairing(node, || rank(node, &query, &statistics, &collections)).map(Reply::Rank)
+            repairing(node, peer, || rank(node, peer, &query, &statistics, &collections))
+                .map(Reply::Rank)
         }
         Request::Fetch { records, originals, highlight } => {
-            fetch(node, &records, originals, highlight.as_ref().map(Highlighter::new))
+            fetch(node, peer, &records, originals, highlight.as_ref().map(Highlighter::new))
                 .map(Reply::Fetch)
         }
         Request::File { record, digest, offset } => {
-            read_part(node, record, digest, offset).map(Reply::File)
+            read_part(node, peer, record, digest, offset).map(Reply::File)
         }
     })
 }
 
-fn statistics(node: &Node, filter: &Filter) -> Result<Vec<Holding>> {
+fn statistics(node: &Node, peer: &Caller, filter: &Filter) -> Result<Vec<Holding>> {
     let holding = |collection| {
-        let shard = node.library.shard(&collection)?;
+        let shard = searchable(node, &collection)?;
         Ok(Holding {
             version: Version { collection: collection.id(), position: shard.position() },
             statistics: shard.statistics(filter)?,
         })
     };
-    node.library.public().map(holding).collect()
+    peer.visible(node).into_iter().map(holding).collect()
 }
 
 fn rank(
     node: &Node,
+    peer: &Caller,
     query: &Query,
     statistics: &Statistics,
     wanted: &[CollectionId],
 ) -> Result<Rankings> {
     let (mut versions, mut rankings) = (Vec::new(), Vec::new());
-    for collection in node.library.public() {
-        let shard = node.library.shard(&collection)?;
+    for collection in peer.visible(node) {
+        let shard = searchable(node, &collection)?;
         versions.push(Version { collection: collection.id(), position: shard.position() });
         if wanted.contains(&collection.id()) {
             rankings.push((collection.id(), shard.search(query, statistics)?));
@@ -141,12 +145,12 @@ fn rank(
 
 fn fetch(
     node: &Node,
+    peer: &Caller,
     wanted: &[Wanted],
     originals: bool,
     highlighter: Option<Highlighter>,
 ) -> Result<Vec<Option<Found>>> {
-    let (public, mut replies, mut bytes): (Vec<_>, _, _) =
-        (node.library.public().collect(), Vec::new(), 0);
+    let (public, mut replies, mut bytes) = (peer.visible(node), Vec::new(), 0);
     for Wanted { collection: within, id } in wanted {
         let candidates =
             public.iter().filter(|collection| within.is_none_or(|id| id == collection.id()));

@@ -1,7 +1,7 @@
 //! Every operation, by name.
 
 use crate::{
-    Error, Io, Node, Operation, Result, collections, components, documents, network, records,
+    Error, Io, Node, Operation, Result, access, collections, components, documents, network, records,
     search, status, transfer, trust,
 };
 
@@ -16,11 +16,12 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         };
     }
     let operations = among! {
+        access::{AddUser, ChangeUser, NewToken, RemoveUser, RevokeToken, Roles, SetRole, Tokens, Users, WhoAmI};
         collections::{Configure, Create, List, Reindex, Remove, Show};
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
         documents::{Attach, Process};
         network::{Forget};
-        records::{Content, Delete, Edit, Get, Reprocess};
+        records::{Content, Delete, Download, Edit, Get, Reprocess, Restrict};
         search::{Search};
         status::{Status};
         transfer::{Convert, Export, Import};

@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 use std::thread::{self, Scope, ScopedJoinHandle};
 
-use stationer_model::{Options, Record};
+use stationer_model::restriction::Restriction;
+use stationer_model::{Field, Flags, Options, Record, vocabulary};
 
 use super::intake::{Intake, Opened};
 use super::{Log, Place, Reading, give_up};
@@ -17,6 +18,9 @@ type Batch = Vec<(Record, Place)>;
 
 const SECOND_SIDECAR: &str =
     "the documents of this name went to another sidecar, so this record has no files";
+
+const LOST_SIDECAR: &str = "its sidecar could not be read and may restrict it, so a new record of \
+    it is closed; import both again, or use `stationer restrict --open`";
 
 /// Passes the records of every input to `visit`, in order, while documents are examined on all cores.
 pub(super) fn deposit(
@@ -36,6 +40,7 @@ pub(super) fn deposit(
             match opened {
                 Opened::Records(source) => {
                     let mut held = input.has_namesake.then(Batch::new);
+                    let skipped_before = log.skipped();
                     source.drain(log, &mut |mut records, log| {
                         if let Some(batch) = &mut held {
                             batch.append(&mut records);
@@ -47,6 +52,8 @@ pub(super) fn deposit(
                         workers.finish_all_but(0, log, &mut visit)?;
                         visit(records, log)
                     })?;
+                    namesakes.has_lost_sidecar |=
+                        held.as_ref().is_some_and(Vec::is_empty) && log.skipped() > skipped_before;
                     namesakes.records.extend(held.into_iter().flatten());
                 }
                 Opened::Document(stream, processor) => {
@@ -72,23 +79,33 @@ struct Namesakes {
     /// From files of one record each.
     records: Batch,
     documents: Vec<Stored>,
+    /// Whether a file of records among them gave errors and no record.
+    has_lost_sidecar: bool,
 }
 
 struct Workers<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,
     node: &'env Node,
     options: &'env Options,
-    running: VecDeque<(Batch, ScopedJoinHandle<'scope, Result<Vec<Examined>>>)>,
+    running: VecDeque<Running<'scope>>,
+}
+
+/// Namesakes whose documents are being examined.
+struct Running<'scope> {
+    records: Batch,
+    has_lost_sidecar: bool,
+    worker: ScopedJoinHandle<'scope, Result<Vec<Examined>>>,
 }
 
 impl Workers<'_, '_> {
-    fn start(&mut self, Namesakes { records, documents }: Namesakes) {
+    fn start(&mut self, Namesakes { records, documents, has_lost_sidecar }: Namesakes) {
         if !records.is_empty() || !documents.is_empty() {
             let (node, options) = (self.node, self.options);
             let examine = move || {
                 documents.into_iter().map(|document| document.examine(node, options)).collect()
             };
-            self.running.push_back((records, self.scope.spawn(examine)));
+            let worker = self.scope.spawn(examine);
+            self.running.push_back(Running { records, has_lost_sidecar, worker });
         }
     }
 
@@ -99,7 +116,10 @@ impl Workers<'_, '_> {
         visit: &mut impl FnMut(Batch, &mut Log) -> Result<()>,
     ) -> Result<()> {
         while self.running.len() > kept {
-            let Some((records, worker)) = self.running.pop_front() else { break };
+            let Some(Running { records, has_lost_sidecar, worker }) = self.running.pop_front()
+            else {
+                break;
+            };
             let documents =
                 worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             documents.iter().for_each(|document| document.tell(log));
@@ -108,10 +128,22 @@ impl Workers<'_, '_> {
                     log.warn(place.clone().with_detail(first.to_string()), SECOND_SIDECAR);
                 }
             }
-            visit(paired(records, documents), log)?;
+            let is_in_doubt = has_lost_sidecar && records.is_empty();
+            let mut records = paired(records, documents);
+            if is_in_doubt {
+                records.iter_mut().for_each(|(record, place)| close(record, place, log));
+            }
+            visit(records, log)?;
         }
         Ok(())
     }
+}
+
+fn close(record: &mut Record, place: &Place, log: &mut Log) {
+    let closed = Restriction::default().to_string();
+    let field = Field::text(vocabulary::RESTRICTION, &closed);
+    record.fields.push(Field { flags: Flags::DETAIL, ..field });
+    log.warn(place.clone(), LOST_SIDECAR);
 }
 
 /// A sidecar without an identifier takes its first document's, which outlasts changes to it.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::Name;
 
 use super::{Log, Place, Problems, Sink};
+use crate::access::{Role, Rule};
 use crate::{Io, Node, Operation, Result};
 
 /// Writes a collection's records to the output, in the order they were added.
@@ -27,11 +28,17 @@ pub struct Written {
 
 impl Operation for Export {
     type Output = Written;
+    const RULE: Rule = Rule::Collection(Role::Reader);
+
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.collection)
+    }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
-        let collection = node.library.named(&self.collection)?;
-        let (mut sink, mut log) =
-            (Sink::open(node, io, &self.to, Some(self.collection))?, Log::default());
+        let (caller, mut log) = (io.caller(), Log::default());
+        let collection = caller.collection(node, &self.collection, Role::Reader)?;
+        let mut sink = Sink::open(node, io, &self.to, Some(self.collection))?
+            .seen_with(caller.clearance(&collection));
         collection.records(|id, record| {
             let place = Place::stored(&record.source_id);
             sink.push(Some(id), record, place, &mut log)

@@ -11,6 +11,8 @@ use super::deferred::Deferred;
 use super::deposit::deposit;
 use super::matching::{Match, Matcher};
 use super::{Log, Place, Problems, Reading};
+use crate::access::{Role, Rule};
+use crate::records::doubt_about_restrictions;
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
@@ -20,7 +22,7 @@ const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
 const REPEATED_ID: &str = "an earlier record of this import has the same identifier, and both are kept; \
     --last-wins would let the later one replace it";
 
-/// Reads the inputs into a collection, which is made if need be.
+/// Reads the inputs into a collection, which for an administrator is made if need be.
 ///
 /// A document gets a record of its own, or joins its sidecar's.
 ///
@@ -30,7 +32,8 @@ const REPEATED_ID: &str = "an earlier record of this import has the same identif
 pub struct Import {
     /// The collection.
     pub collection: Name,
-    /// Whether to make it public. If not, it stays as it is; a new one is private.
+    /// Whether to make it public, as only an owner may. If not, it stays as it is; a new one is
+    /// private.
     pub public: bool,
     /// Whether, of records in the inputs that share an identifier, only the last is kept.
     pub last_wins: bool,
@@ -61,9 +64,20 @@ impl Imported {
 
 impl Operation for Import {
     type Output = Imported;
+    const RULE: Rule = Rule::Collection(Role::Editor);
+
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.collection)
+    }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Imported> {
-        let (collection, is_new) = find_or_create(node, &self.collection)?;
+        let caller = io.caller();
+        let (collection, is_new) = if caller.is_administrator() {
+            find_or_create(node, &self.collection)?
+        } else {
+            let role = if self.public { Role::Owner } else { Role::Editor };
+            (caller.collection(node, &self.collection, role)?, false)
+        };
         let outcome = node.library.follower(&collection)?.alongside(|committed| {
             let mut log = Log::default();
             let mut importer = Importer::new(&self, &collection, collection.begin(&node.key)?);
@@ -167,6 +181,9 @@ impl<'a> Importer<'a> {
 
     /// Returns how many records were put: none if this one is too large.
     fn put(&mut self, id: RecordId, record: &Record, place: Place, log: &mut Log) -> Result<u64> {
+        if let Some(doubt) = doubt_about_restrictions(record) {
+            log.warn(place.clone(), &doubt);
+        }
         match self.transaction.put(id, record) {
             Err(error @ stationer_store::Error::RecordTooLarge { .. }) => {
                 log.skip(place, error);

@@ -4,6 +4,7 @@ use stationer_model::{Name, Options, Record, RecordId};
 use stationer_sandbox::{Component, Outgoing, Writer};
 
 use super::{Log, Place};
+use crate::access::Clearance;
 use crate::components::Direction;
 use crate::records::RecordView;
 use crate::{Error, Io, Node, Result};
@@ -19,6 +20,7 @@ pub(crate) struct Sink<'a> {
     /// `None` for [`JSON`].
     writer: Option<Writer>,
     collection: Option<Name>,
+    clearance: Clearance,
     waiting: Vec<(Option<RecordId>, Record, Place)>,
     waiting_bytes: usize,
     written: u64,
@@ -32,6 +34,32 @@ impl<'a> Sink<'a> {
         format: &Name,
         collection: Option<Name>,
     ) -> Result<Self> {
+        Self::open_with(node, io, format, collection, Options::new())
+    }
+
+    /// For a file of just one stored record.
+    pub(crate) fn single(
+        node: &Node,
+        io: &'a dyn Io,
+        format: &Name,
+        collection: Name,
+    ) -> Result<Self> {
+        let options = Options::from([("@single".into(), "true".into())]);
+        Self::open_with(node, io, format, Some(collection), options)
+    }
+
+    /// Has [`JSON`] tell which files somebody with `clearance` may download.
+    pub(crate) fn seen_with(self, clearance: Clearance) -> Self {
+        Self { clearance, ..self }
+    }
+
+    fn open_with(
+        node: &Node,
+        io: &'a dyn Io,
+        format: &Name,
+        collection: Option<Name>,
+        mut options: Options,
+    ) -> Result<Self> {
         let handler = (format.as_str() != JSON)
             .then(|| node.registry.handler(format, Direction::Write))
             .transpose()?;
@@ -42,10 +70,8 @@ impl<'a> Sink<'a> {
             .into_iter()
             .rev()
             .map(|entry| entry.component.manifest.namespaces.clone());
-        let options = manifests
-            .flatten()
-            .map(|(prefix, iri)| (format!("@namespace.{prefix}"), iri))
-            .collect();
+        options
+            .extend(manifests.flatten().map(|(prefix, iri)| (format!("@namespace.{prefix}"), iri)));
         Self::with(handler.as_ref(), io, format, &options, collection)
     }
 
@@ -57,7 +83,15 @@ impl<'a> Sink<'a> {
         collection: Option<Name>,
     ) -> Result<Self> {
         let writer = handler.map(|handler| handler.writer(format, options)).transpose()?;
-        Ok(Self { io, writer, collection, waiting: Vec::new(), waiting_bytes: 0, written: 0 })
+        Ok(Self {
+            io,
+            writer,
+            collection,
+            clearance: Clearance::Full,
+            waiting: Vec::new(),
+            waiting_bytes: 0,
+            written: 0,
+        })
     }
 
     pub(crate) fn push(
@@ -101,7 +135,7 @@ impl<'a> Sink<'a> {
                 Error::from(error)
                     .during(format!("the output is incomplete after {} records", self.written))
             })?,
-            None => (json_lines(records)?, Vec::new()),
+            None => (json_lines(records, self.clearance)?, Vec::new()),
         };
         let mut is_written = vec![true; batch.len()];
         for problem in problems {
@@ -118,10 +152,13 @@ impl<'a> Sink<'a> {
     }
 }
 
-fn json_lines<'a>(records: impl Iterator<Item = Outgoing<'a>>) -> Result<Vec<u8>> {
+fn json_lines<'a>(
+    records: impl Iterator<Item = Outgoing<'a>>,
+    clearance: Clearance,
+) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     for Outgoing { stored_as, record } in records {
-        serde_json::to_writer(&mut bytes, &RecordView::new(stored_as, record))
+        serde_json::to_writer(&mut bytes, &RecordView::seen_with(clearance, stored_as, record))
             .map_err(Error::failed)?;
         bytes.push(b'\n');
     }

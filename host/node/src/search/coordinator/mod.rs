@@ -15,7 +15,9 @@ use stationer_overlay::{PeerId, Protocol};
 use stationer_store::Collection;
 
 use super::protocol::{Holding, Rankings, Request};
-use super::{Answer, Audience, FacetValue, Hit, Missing, Peers, StatisticsCache};
+use super::{FacetValue, Match, Missing, Peers, Results, StatisticsCache};
+use crate::access::Caller;
+use crate::library::searchable;
 use crate::network::{self, Network};
 use crate::{Node, Result};
 
@@ -27,8 +29,18 @@ const MAX_REFRESHES: u32 = 2;
 
 const MAX_COLLECTIONS_PER_PEER: usize = 4096;
 
+/// What is fetched with each hit's fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extra {
+    Nothing,
+    Originals,
+    Passages,
+}
+
 pub(super) struct Coordinator<'a> {
     node: &'a Node,
+    caller: &'a Caller,
+    extra: Extra,
     network: Option<Network>,
     local: Vec<Local>,
     /// The peers still taking part, with their statistics once they are known.
@@ -55,23 +67,20 @@ impl<'a> Coordinator<'a> {
     pub(super) fn new(
         node: &'a Node,
         network: Option<Network>,
-        audience: Audience,
+        caller: &'a Caller,
         timeout: Duration,
+        extra: Extra,
     ) -> Result<Self> {
         let mut local = Vec::new();
-        for collection in node.library.collections.list() {
-            let is_public = collection.is_public();
-            if is_public || audience == Audience::Operator {
-                local.push(Local {
-                    shard: node.library.shard(&collection)?,
-                    is_public,
-                    collection,
-                });
-            }
+        for collection in caller.visible(node) {
+            let (shard, is_public) = (searchable(node, &collection)?, collection.is_public());
+            local.push(Local { collection, is_public, shard });
         }
         let peers = network.iter().flat_map(Network::peers).map(|peer| (peer, None)).collect();
         Ok(Self {
             node,
+            caller,
+            extra,
             network,
             local,
             peers,
@@ -81,7 +90,7 @@ impl<'a> Coordinator<'a> {
         })
     }
 
-    pub(super) fn search(mut self, mut query: Query, offset: usize) -> Result<Answer> {
+    pub(super) fn search(mut self, mut query: Query, offset: usize) -> Result<Results> {
         let key = StatisticsCache::key(&query.filter);
         for (peer, holdings) in &mut self.peers {
             *holdings = self.node.statistics.get(key, *peer);
@@ -102,7 +111,7 @@ impl<'a> Coordinator<'a> {
             } else if let Some(hits) =
                 self.fetch(&query, &parts, merged.hits.get(offset..).unwrap_or_default())?
             {
-                return Ok(self.answer(merged, offset, hits));
+                return Ok(self.results(merged, hits));
             }
         }
     }
@@ -197,13 +206,12 @@ impl<'a> Coordinator<'a> {
         Ok((!is_stale && self.peers.len() == before).then_some(parts))
     }
 
-    fn answer(self, merged: Merged, offset: usize, hits: Vec<Hit>) -> Answer {
+    fn results(self, merged: Merged, hits: Vec<Match>) -> Results {
         let values = |counts: Vec<(String, u64)>| {
             counts.into_iter().map(|(value, count)| FacetValue { value, count }).collect()
         };
-        Answer {
+        Results {
             total: merged.total,
-            offset,
             hits,
             facets: merged
                 .facets

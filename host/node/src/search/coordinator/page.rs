@@ -6,9 +6,9 @@ use stationer_index::{Highlighter, Query};
 use stationer_model::{CollectionId, RecordId};
 use stationer_overlay::PeerId;
 
-use super::{Coordinator, Local, Part};
-use crate::records::RecordView;
-use crate::search::Hit;
+use super::{Coordinator, Extra, Local, Part};
+use crate::access::Clearance;
+use crate::search::Match;
 use crate::search::protocol::{Found, Request, Wanted};
 use crate::{Result, network};
 
@@ -20,8 +20,9 @@ impl Coordinator<'_> {
         query: &Query,
         parts: &[Part],
         page: &[stationer_index::Hit],
-    ) -> Result<Option<Vec<Hit>>> {
-        let highlighter = Highlighter::new(&query.filter);
+    ) -> Result<Option<Vec<Match>>> {
+        let highlight = Some(&query.filter).filter(|_| self.extra == Extra::Passages);
+        let highlighter = highlight.map(Highlighter::new);
         let mut wanted = BTreeMap::<PeerId, Vec<Wanted>>::new();
         let mut found = HashMap::<(Option<CollectionId>, RecordId), Found>::new();
         for hit in page {
@@ -35,7 +36,7 @@ impl Coordinator<'_> {
                 self.local.iter().find(|local| local.collection.id() == collection)
             {
                 let record = collection.get(hit.id)?.map(|record| {
-                    Found::new(self.node, collection.name(), record, Some(&highlighter))
+                    Found::new(self.node, collection.name(), record, highlighter.as_ref())
                 });
                 found.extend(record.map(|record| ((Some(collection.id()), hit.id), record)));
             }
@@ -51,8 +52,8 @@ impl Coordinator<'_> {
                             *peer,
                             Request::Fetch {
                                 records: records.clone(),
-                                originals: false,
-                                highlight: Some(query.filter.clone()),
+                                originals: self.extra == Extra::Originals,
+                                highlight: highlight.cloned(),
                             },
                         )
                     })
@@ -78,17 +79,16 @@ impl Coordinator<'_> {
             let part = &parts[hit.ranking];
             let Found { collection, record, passages } =
                 found.remove(&(Some(part.collection), hit.id))?;
-            Some(Hit {
-                record: RecordView::new(Some((hit.id, &collection)), &record),
+            let local = self.local.iter().find(|local| local.collection.id() == part.collection);
+            Some(Match {
+                id: hit.id,
+                collection,
+                record,
                 score: shortest_decimal(hit.score),
                 peer: part.peer.unwrap_or(this),
-                page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
-                highlights: highlighter
-                    .highlight(&record.fields)
-                    .into_iter()
-                    .map(Into::into)
-                    .chain(passages.into_iter().map(Into::into))
-                    .collect(),
+                clearance: local
+                    .map_or(Clearance::Foreign, |it| self.caller.clearance(&it.collection)),
+                passages,
             })
         });
         Ok(Some(hits.collect()))

@@ -1,0 +1,33 @@
+//! What a plan finds: whole records, from which an answer or a feed is made.
+
+use std::collections::BTreeMap;
+
+use stationer_model::{Name, Record, RecordId};
+use stationer_overlay::PeerId;
+
+use super::{FacetValue, Peers};
+use crate::access::Clearance;
+use crate::documents::Passage;
+
+/// As in an [`Answer`](super::Answer).
+pub(crate) struct Results {
+    pub(crate) total: u64,
+    pub(crate) hits: Vec<Match>,
+    pub(crate) facets: BTreeMap<String, Vec<FacetValue>>,
+    pub(crate) facets_exact: bool,
+    pub(crate) complete: bool,
+    pub(crate) peers: Peers,
+}
+
+/// A matching record.
+pub(crate) struct Match {
+    pub(crate) id: RecordId,
+    pub(crate) collection: Name,
+    pub(crate) record: Record,
+    pub(crate) score: f64,
+    /// The node that it came from, which may be this one.
+    pub(crate) peer: PeerId,
+    /// The caller's, for the record's files.
+    pub(crate) clearance: Clearance,
+    pub(super) passages: Vec<Passage>,
+}

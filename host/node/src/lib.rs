@@ -4,6 +4,7 @@
 //! [`Session`] runs it in this process, or in the one that owns the data directory.
 
 pub mod access;
+pub mod catalog;
 pub mod collections;
 pub mod components;
 pub mod documents;
@@ -11,8 +12,10 @@ mod error;
 mod library;
 pub mod network;
 mod operation;
+mod parallel;
 pub mod records;
 pub mod search;
+pub mod services;
 mod session;
 pub mod status;
 pub mod transfer;
@@ -34,6 +37,7 @@ use crate::components::Registry;
 use crate::library::Library;
 use crate::network::Link;
 use crate::search::StatisticsCache;
+use crate::services::Services;
 use crate::trust::Keyring;
 
 /// What a node needs from the program around it.
@@ -56,12 +60,18 @@ pub struct Node {
     registry: Registry,
     keyring: Keyring,
     link: Link,
+    services: Services,
     statistics: StatisticsCache,
     /// Last, so that its lock outlives everything that writes to the directory.
     directory: DataDirectory,
 }
 
 impl Node {
+    /// A handle for work that cannot borrow.
+    fn shared(&self) -> Arc<Self> {
+        self.this.upgrade().expect("a node is borrowed only from its Arc")
+    }
+
     fn open(directory: DataDirectory, setup: &Setup) -> Result<Arc<Self>> {
         let root = directory.root();
         let cache = setup.cache.clone().unwrap_or_else(|| root.path().join("cache"));
@@ -73,6 +83,7 @@ impl Node {
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
         let link = Link::open(root)?;
+        let services = Services::open(root)?;
         Ok(Arc::new_cyclic(|this| Self {
             this: this.clone(),
             key,
@@ -81,6 +92,7 @@ impl Node {
             registry,
             keyring,
             link,
+            services,
             statistics: StatisticsCache::default(),
             directory,
         }))

@@ -68,6 +68,11 @@ pub trait Io {
         Err(io::ErrorKind::Unsupported.into())
     }
 
+    /// Whether the user no longer wants the work done.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+
     /// Tells how the work is going.
     fn progress(&self, _progress: Progress) {}
 }

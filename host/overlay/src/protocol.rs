@@ -34,6 +34,8 @@ macro_rules! protocols {
 protocols! {
     /// Searching a peer's public collections.
     Search = "/stationer/search/1",
+    /// Listing a peer's public collections, and what has changed in them.
+    Catalog = "/stationer/catalog/1",
     /// Fetching components.
     Components = "/stationer/components/1",
     /// Catching up on signed statements.

@@ -21,8 +21,9 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 11] = [
+const RESERVED: [&str; 13] = [
     STAGING,
+    "access",
     "cache",
     "collections",
     "components",
@@ -30,6 +31,7 @@ const RESERVED: [&str; 11] = [
     "files",
     "keys",
     "network",
+    "services",
     "sled",
     "tantivy",
     "trust",

@@ -11,7 +11,7 @@ mod folder;
 mod history;
 mod lookup;
 
-pub use collection::{Change, Collection, Collections, Transaction};
+pub use collection::{Change, Collection, Collections, Mark, Revision, Revisions, Transaction};
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};
 pub use files::Files;

@@ -1,4 +1,4 @@
-//! Where each record's current version lies: an index of the histories, kept in sled.
+//! Where each record's last change lies: an index of the histories, kept in sled.
 //!
 //! Nothing here is the truth. A commit's entries are written before the position that they lead to,
 //! sled recovers writes in order, and applying a commit twice does no harm. So after a crash the
@@ -32,6 +32,9 @@ pub(crate) struct Location {
 }
 
 const LOCATION_BYTES: usize = 18;
+
+/// Follows the one location in the entry of a deleted record.
+const TOMBSTONE: u8 = 0;
 
 impl Location {
     fn write(self, bytes: &mut Vec<u8>) {
@@ -136,45 +139,52 @@ impl Lookup {
         }))
     }
 
+    /// `None` for a deleted record too.
     pub(crate) fn get(&self, id: RecordId) -> Result<Option<Versions>> {
+        Ok(self.entry(id)?.filter(|(_, is_deleted)| !is_deleted).map(|(versions, _)| versions))
+    }
+
+    /// The place of a record's last change, and whether that deleted it.
+    pub(crate) fn last(&self, id: RecordId) -> Result<Option<(Location, bool)>> {
+        Ok(self.entry(id)?.map(|(versions, is_deleted)| (versions.latest, is_deleted)))
+    }
+
+    fn entry(&self, id: RecordId) -> Result<Option<(Versions, bool)>> {
         let Some(value) = self.database.checked(self.database.tree.get(self.key(id)))? else {
             return Ok(None);
         };
-        let mut locations = value.chunks_exact(LOCATION_BYTES).map(Location::read);
+        let chunks = value.chunks_exact(LOCATION_BYTES);
+        let is_deleted = chunks.remainder() == [TOMBSTONE];
+        let mut locations = chunks.map(Location::read);
         let first = locations
             .next()
             .ok_or_else(|| Error::Lookup(format!("the entry of {id} is malformed")))?;
-        Ok(Some(Versions { first, latest: locations.next().unwrap_or(first) }))
+        Ok(Some((Versions { first, latest: locations.next().unwrap_or(first) }, is_deleted)))
     }
 
     pub(crate) fn apply(&self, head: &Head, tables: &[Table]) -> Result<()> {
-        let mut changed = BTreeMap::<RecordId, Option<Versions>>::default();
+        let mut changed = BTreeMap::<RecordId, (Versions, Kind)>::default();
         for table in tables {
             for (index, entry) in (0..).zip(&table.entries) {
                 let latest = Location { sequence: head.sequence, pack_offset: table.offset, index };
                 let earlier = match (entry.kind, changed.get(&entry.id)) {
-                    (Kind::Update, Some(versions)) => *versions,
+                    (Kind::Update, Some((versions, _))) => Some(*versions),
                     (Kind::Update, None) => self.get(entry.id)?,
                     _ => None,
                 };
                 let first = earlier.map_or(latest, |versions| versions.first);
-                changed.insert(
-                    entry.id,
-                    (entry.kind != Kind::Delete).then_some(Versions { first, latest }),
-                );
+                changed.insert(entry.id, (Versions { first, latest }, entry.kind));
             }
         }
 
         // One by one, since sled frees nothing during a batch and copies a page for each insert.
         let (tree, mut value) = (&self.database.tree, Vec::new());
-        for (id, versions) in changed {
-            let Some(Versions { first, latest }) = versions else {
-                self.database.checked(tree.remove(self.key(id)))?;
-                continue;
-            };
+        for (id, (Versions { first, latest }, kind)) in changed {
             value.clear();
             first.write(&mut value);
-            if latest != first {
+            if kind == Kind::Delete {
+                value.push(TOMBSTONE);
+            } else if latest != first {
                 latest.write(&mut value);
             }
             self.database.checked(tree.insert(self.key(id), value.as_slice()))?;

@@ -5,13 +5,16 @@ mod collection;
 mod demo;
 mod doctor;
 mod document;
+mod harvest;
 mod key;
 mod plugin;
 mod record;
 mod reprocess;
 mod restrict;
+mod schedule;
 mod search;
 mod serve;
+mod service;
 mod status;
 mod token;
 mod transfer;
@@ -30,6 +33,8 @@ pub enum Command {
     Demo(demo::Arguments),
     /// Read files, folders or standard input into a collection
     Import(transfer::Import),
+    /// Copy an OAI-PMH repository into a collection, once or on a schedule
+    Harvest(harvest::Arguments),
     /// Write a file in another format, storing nothing
     Convert(transfer::Convert),
     /// Write a collection in any format
@@ -72,6 +77,12 @@ pub enum Command {
     /// Write, publish, install and manage components
     #[command(subcommand)]
     Plugin(plugin::Command),
+    /// List the services, or call one
+    #[command(subcommand)]
+    Service(service::Command),
+    /// Run services' operations regularly
+    #[command(subcommand)]
+    Schedule(schedule::Command),
     /// Make and manage signing keys
     #[command(subcommand)]
     Key(key::Command),
@@ -92,6 +103,7 @@ impl Command {
         match self {
             Self::Demo(arguments) => arguments.run(),
             Self::Import(arguments) => arguments.run(context),
+            Self::Harvest(arguments) => arguments.run(context),
             Self::Convert(arguments) => arguments.run(context),
             Self::Export(arguments) => arguments.run(context),
             Self::Formats => transfer::formats(context),
@@ -111,6 +123,8 @@ impl Command {
             Self::Reindex(arguments) => arguments.run(context),
             Self::Reprocess(arguments) => arguments.run(context),
             Self::Plugin(command) => command.run(context),
+            Self::Service(command) => command.run(context),
+            Self::Schedule(command) => command.run(context),
             Self::Key(command) => command.run(context),
             Self::Trust(command) => command.run(context),
             Self::Channel(command) => command.run(context),

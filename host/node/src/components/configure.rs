@@ -1,12 +1,13 @@
-//! A component's limits and configuration.
+//! A component's limits, configuration and scope.
 
 use serde::{Deserialize, Serialize};
 use stationer_model::{Name, Options};
 use stationer_sandbox::Limits;
 use stationer_trust::Verified;
 
-use super::state::Settings;
+use super::state::{Scope, Settings};
 use crate::error::listed;
+use crate::services::{Host, check_route};
 use crate::{Error, Io, Node, Operation, Result, trust};
 
 /// A component's memory is 32 bits wide.
@@ -26,6 +27,29 @@ pub struct Configure {
     pub limits: LimitChanges,
     /// Options to pass to each call. An empty value removes one.
     pub configuration: Options,
+    /// What to change of what it reaches as a service.
+    pub scope: ScopeChanges,
+}
+
+/// Lists that replace those of a service's [`Scope`].
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[allow(missing_docs, reason = "`Scope` describes the fields")]
+pub struct ScopeChanges {
+    pub hosts: Option<Vec<Host>>,
+    pub collections: Option<Vec<Name>>,
+    pub routes: Option<Vec<String>>,
+}
+
+impl ScopeChanges {
+    fn applied_to(self, scope: Scope) -> Result<Scope> {
+        self.routes.iter().flatten().try_for_each(|path| check_route(path))?;
+        Ok(Scope {
+            hosts: self.hosts.unwrap_or(scope.hosts),
+            collections: self.collections.unwrap_or(scope.collections),
+            routes: self.routes.or(scope.routes),
+        })
+    }
 }
 
 /// New values for some of a component's [`Limits`].
@@ -67,6 +91,8 @@ pub struct Configured {
     pub limits: Limits,
     /// Its configuration.
     pub configuration: Options,
+    /// What it reaches as a service.
+    pub scope: Scope,
 }
 
 impl Operation for Configure {
@@ -88,6 +114,7 @@ impl Operation for Configure {
             let mut settings =
                 if self.reset { Settings::default() } else { state.settings(&self.name) };
             settings.limits = self.limits.applied_to(settings.limits)?;
+            settings.scope = self.scope.clone().applied_to(settings.scope)?;
             settings.configuration.extend(self.configuration.clone());
             settings.configuration.retain(|_, value| !value.is_empty());
             let changed = settings != state.settings(&self.name);
@@ -99,18 +126,23 @@ impl Operation for Configure {
         if changed {
             // The values may be secrets, so the log has only the names.
             let limits = serde_json::to_string(&settings.limits).map_err(Error::failed)?;
+            let scope = serde_json::to_string(&settings.scope).map_err(Error::failed)?;
             trust::audit(
                 node,
                 io,
                 "configure",
                 &self.name,
-                format!("limits {limits}, options [{}]", listed(settings.configuration.keys())),
+                format!(
+                    "limits {limits}, options [{}], scope {scope}",
+                    listed(settings.configuration.keys())
+                ),
             )?;
         }
         Ok(Configured {
             name: self.name,
             limits: settings.limits,
             configuration: settings.configuration,
+            scope: settings.scope,
         })
     }
 }

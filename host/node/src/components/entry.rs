@@ -9,7 +9,7 @@ use stationer_model::manifest::{Format, Grant, World};
 use stationer_sandbox::Component;
 use stationer_trust::{Approval, Purpose, Refusal, Release, Signed, Verified};
 
-use super::state::{Settings, State};
+use super::state::{Scope, Settings, State};
 
 /// Whether a format is to be read or written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +116,16 @@ impl Entry {
         matches!(self.origin, Origin::BuiltIn(_))
     }
 
+    pub(crate) fn scope(&self) -> &Scope {
+        &self.settings.scope
+    }
+
+    /// The paths that it asks to answer on, or that the operator chose instead.
+    pub(crate) fn routes(&self) -> &[String] {
+        let routes = self.scope().routes.as_ref().unwrap_or(&self.component.manifest.routes);
+        if self.component.worlds.contains(&World::Service) { routes } else { &[] }
+    }
+
     pub(crate) fn formats(&self, direction: Direction) -> impl Iterator<Item = &Format> {
         formats(&self.component, direction)
     }
@@ -124,6 +134,11 @@ impl Entry {
 pub(super) fn knows_language(component: &Description, language: &str) -> bool {
     component.worlds.contains(&World::Query)
         && component.manifest.languages.iter().any(|offer| offer.name.as_str() == language)
+}
+
+pub(super) fn operations(component: &Description) -> impl Iterator<Item = &str> {
+    let offers = component.manifest.operations.iter();
+    offers.filter(|_| component.worlds.contains(&World::Service)).map(|offer| offer.name.as_str())
 }
 
 pub(super) fn formats(

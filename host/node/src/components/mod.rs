@@ -20,7 +20,7 @@ mod summary;
 mod trial;
 
 pub use bundle::MAX_BUNDLE_BYTES;
-pub use configure::{Configure, Configured, LimitChanges};
+pub use configure::{Configure, Configured, LimitChanges, ScopeChanges};
 pub use develop::Develop;
 pub(crate) use discover::{Discovery, discover};
 pub(crate) use entry::{Direction, Entry};
@@ -34,6 +34,7 @@ pub use publish::{Export, Publish, Published, Sign};
 pub(crate) use registry::Registry;
 pub use resolve::Target;
 pub(crate) use resolve::newest;
+pub use state::Scope;
 pub(crate) use state::State;
 pub use summary::{Status, Summary};
 pub use trial::Trial;

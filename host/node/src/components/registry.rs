@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use parking_lot::{Mutex, MutexGuard, RwLock};
-use stationer_model::{Description, Digest, Name};
+use stationer_model::{Description, Digest, Name, Options};
 use stationer_sandbox::{Component, Sandbox};
 use stationer_store::{Files, Folder};
 use stationer_trust::{Ledger, PublicKey, Purpose, Statement, Verified};
 
-use super::entry::{Direction, Entry, Origin, formats, knows_language};
+use super::entry::{Direction, Entry, Origin, formats, knows_language, operations};
 use super::state::{Choices, State};
 use crate::error::listed;
 use crate::transfer::JSON;
@@ -32,6 +32,8 @@ const BUILT_IN: &[&[u8]] = built_in!(
     "citations",
     "tables",
     "lucene",
+    "oai-harvester",
+    "oai-provider",
     "documents",
     "images",
     "pdf"
@@ -240,6 +242,27 @@ impl Registry {
         ))
     }
 
+    /// The service that offers `operation`.
+    pub(crate) fn service(&self, operation: &str) -> Result<Arc<Entry>> {
+        let offers = |component: &Description| operations(component).any(|it| it == operation);
+        if let Some(entry) = self.choose_provider(|entry| offers(&entry.component)) {
+            return self.load(&entry).map(|_| entry);
+        }
+        let active = self.active();
+        let known = listed(active.iter().flat_map(|entry| operations(&entry.component)));
+        Err(Error::not_found(format!(
+            "no installed service offers {operation:.100}; this node offers {known}{}",
+            self.install_hint(offers)
+        )))
+    }
+
+    /// What every writer is told: the prefixes of all the components. The earlier one's prefix wins.
+    pub(crate) fn writer_options(&self) -> Options {
+        let active = self.active();
+        let namespaces = active.iter().rev().flat_map(|entry| &entry.component.manifest.namespaces);
+        namespaces.map(|(prefix, iri)| (format!("@namespace.{prefix}"), iri.clone())).collect()
+    }
+
     /// The end of a message, naming a trusted component that would do; empty if none is known.
     fn install_hint(&self, would_do: impl Fn(&Description) -> bool) -> String {
         let (state, now) = (self.state(), Purpose::Install(Timestamp::now()));
@@ -253,9 +276,13 @@ impl Registry {
 
     /// If only a stopped component would do, the error says why it is stopped.
     fn provider(&self, provides: impl Fn(&Entry) -> bool) -> Option<Result<Component>> {
+        self.choose_provider(provides).map(|entry| self.load(&entry))
+    }
+
+    fn choose_provider(&self, provides: impl Fn(&Entry) -> bool) -> Option<Arc<Entry>> {
         let candidates =
             self.entries().into_iter().filter(|entry| !entry.is_replaced && provides(entry));
-        candidates.min_by_key(|entry| !entry.is_active()).map(|entry| self.load(&entry))
+        candidates.min_by_key(|entry| !entry.is_active())
     }
 
     pub(crate) fn is_running(&self, digest: Digest) -> bool {

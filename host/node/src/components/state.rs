@@ -8,6 +8,8 @@ use stationer_model::{Digest, Name, Options};
 use stationer_sandbox::Limits;
 use stationer_trust::{Judge, Ledger, Policy, PublicKey, Release, Signed, Verified};
 
+use crate::services::Host;
+
 /// How many earlier versions of a component can be rolled back to.
 pub(super) const MAX_EARLIER: usize = 8;
 
@@ -56,6 +58,19 @@ pub(super) struct Choice {
 pub(super) struct Settings {
     pub(super) limits: Limits,
     pub(super) configuration: Options,
+    pub(super) scope: Scope,
+}
+
+/// What a service's grants reach, and where it answers.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Scope {
+    /// The hosts that `fetch` reaches.
+    pub hosts: Vec<Host>,
+    /// The collections that `ingest` changes.
+    pub collections: Vec<Name>,
+    /// The paths that it is mounted on; those of its manifest if absent.
+    pub routes: Option<Vec<String>>,
 }
 
 impl State {

@@ -4,7 +4,7 @@ use std::sync::Weak;
 
 use stationer_overlay::{Handler, Member, PeerId, Protocol, Verdict};
 
-use crate::{Node, components, search, trust};
+use crate::{Node, catalog, components, search, trust};
 
 pub(super) struct Responder(pub(super) Weak<Node>);
 
@@ -13,6 +13,7 @@ impl Handler for Responder {
         let Some(node) = self.0.upgrade() else { return Vec::new() };
         match protocol {
             Protocol::Search => search::respond(&node, request),
+            Protocol::Catalog => catalog::respond(&node, request),
             Protocol::Components => components::respond(&node, request),
             Protocol::Statements => trust::respond(&node, request),
         }

@@ -10,7 +10,7 @@ pub use stationer_overlay::{Multiaddr, PeerId};
 pub(crate) use ask::{Asked, Network, answer};
 pub(crate) use link::Link;
 
-use crate::{Error, Io, Node, Operation, Progress, Result, trust};
+use crate::{Error, Io, Node, Operation, Progress, Result, services, trust};
 
 /// Where a running node can be reached: the line that `serve` prints once it is ready.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -49,6 +49,7 @@ pub fn serve(
     let serving =
         Serving { http, peer: network.overlay.peer_id(), addresses: network.overlay.addresses() };
     node.link.set_serving(serving.clone());
+    services::keep_schedules(node)?;
     Ok(serving)
 }
 

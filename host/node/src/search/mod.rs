@@ -27,7 +27,7 @@ pub const DEFAULT_LANGUAGE: &str = "lucene";
 
 const DEFAULT_LIMIT: u32 = 10;
 const DEFAULT_FACET_VALUES: u32 = 10;
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_TIMEOUT: Duration = Duration::from_secs(60);
 const MAX_QUERY_BYTES: usize = 64 << 10;
 

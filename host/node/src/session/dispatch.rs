@@ -1,8 +1,8 @@
 //! Every operation, by name.
 
 use crate::{
-    Error, Io, Node, Operation, Result, access, collections, components, documents, network, records,
-    search, status, transfer, trust,
+    Error, Io, Node, Operation, Result, access, catalog, collections, components, documents,
+    network, records, search, services, status, transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -17,12 +17,14 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
     }
     let operations = among! {
         access::{AddUser, ChangeUser, NewToken, RemoveUser, RevokeToken, Roles, SetRole, Tokens, Users, WhoAmI};
+        catalog::{List};
         collections::{Configure, Create, List, Reindex, Remove, Show};
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
         documents::{Attach, Process};
         network::{Forget};
         records::{Content, Delete, Download, Edit, Get, Reprocess, Restrict};
         search::{Search};
+        services::{AddSchedule, List, RemoveSchedule, Schedules, Task};
         status::{Status};
         transfer::{Convert, Export, Import};
         trust::{Add, Audit, Channels, Endorse, ExportStatements, ImportStatements, Key, Keys, NewKey, Protect, PublishChannel, Remove, Require, Revoke, Rotate, Show};

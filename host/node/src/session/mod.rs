@@ -73,6 +73,7 @@ impl Session {
     /// Cuts off other processes' operations, which dropping the session would wait for.
     pub fn dismiss_guests(&self) {
         if let Some(owned) = &self.owned {
+            owned.node.services.stop();
             owned.server.dismiss_guests();
         }
     }
@@ -106,6 +107,7 @@ impl Session {
 
 impl Drop for Owned {
     fn drop(&mut self) {
+        self.node.services.stop();
         self.server.stop();
         self.node.link.leave();
     }

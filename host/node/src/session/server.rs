@@ -1,5 +1,6 @@
 //! Running other processes' operations. Only the directory's own user can reach the socket.
 
+use std::cell::Cell;
 use std::fs::{self, Permissions};
 use std::io;
 use std::net::Shutdown;
@@ -114,7 +115,7 @@ fn admit(stream: UnixStream, node: &Arc<Node>, guests: &Guests) -> io::Result<()
     guests.retain(|(_, thread)| !thread.is_finished());
     if guests.len() < MAX_GUESTS {
         let (node, handle) = (node.clone(), stream.try_clone()?);
-        let mut guest = Guest { stream, user: String::new() };
+        let mut guest = Guest { stream, user: String::new(), has_left: Cell::new(false) };
         let thread = thread::Builder::new()
             .name("guest".into())
             .stack_size(STACK_BYTES)
@@ -127,6 +128,7 @@ fn admit(stream: UnixStream, node: &Arc<Node>, guests: &Guests) -> io::Result<()
 struct Guest {
     stream: UnixStream,
     user: String,
+    has_left: Cell<bool>,
 }
 
 impl Guest {
@@ -184,7 +186,12 @@ impl Io for Guest {
     }
 
     fn progress(&self, progress: Progress) {
-        // A guest that has gone is noticed at the next read or write.
-        let _ = wire::send(&self.stream, &FromOwner::Progress(progress));
+        if wire::send(&self.stream, &FromOwner::Progress(progress)).is_err() {
+            self.has_left.set(true);
+        }
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.has_left.get()
     }
 }

@@ -13,7 +13,7 @@ const MAX_TIME_OUTS_IN_A_ROW: u32 = 3;
 const BATCH_BYTES: usize = 256 << 10;
 const BATCH_RECORDS: usize = 512;
 
-const MAX_SOURCE_ID_BYTES: usize = 2048;
+pub(crate) const MAX_SOURCE_ID_BYTES: usize = 2048;
 
 /// What became of one original.
 pub(crate) struct Outcome {

@@ -15,13 +15,14 @@ mod source;
 mod stream;
 
 pub use convert::Convert;
-pub(crate) use derive::{Deriver, Outcome};
+pub(crate) use derive::{Deriver, MAX_SOURCE_ID_BYTES, Outcome};
 pub use export::{Export, Written};
 pub use import::{Import, Imported};
 pub use intake::Reading;
 pub(crate) use intake::give_up;
 pub(crate) use problems::Log;
 pub use problems::{Place, Problem, Problems};
+pub(crate) use recognise::{best_handler, readable_formats};
 pub(crate) use sink::{JSON, Sink};
 pub(crate) use source::Source;
 pub(crate) use stream::{HEAD_BYTES, Stream};

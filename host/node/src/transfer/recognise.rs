@@ -121,7 +121,7 @@ pub(super) fn recognise(
 
 /// The most confident handler. The file's extension only decides who is asked first, which settles
 /// ties and spares compiling the others.
-fn best_handler(
+pub(crate) fn best_handler(
     node: &Node,
     head: &[u8],
     file_name: &str,
@@ -159,7 +159,7 @@ fn best_handler(
     best
 }
 
-pub(super) fn readable_formats(node: &Node) -> String {
+pub(crate) fn readable_formats(node: &Node) -> String {
     let handlers = node.registry.active();
     let formats = handlers.iter().flat_map(|entry| entry.formats(Direction::Read));
     format!("this node reads {}", listed(formats.map(|format| &format.name)))

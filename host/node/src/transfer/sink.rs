@@ -63,15 +63,7 @@ impl<'a> Sink<'a> {
         let handler = (format.as_str() != JSON)
             .then(|| node.registry.handler(format, Direction::Write))
             .transpose()?;
-        // The earlier component's prefix wins, as it comes later here.
-        let manifests = node
-            .registry
-            .active()
-            .into_iter()
-            .rev()
-            .map(|entry| entry.component.manifest.namespaces.clone());
-        options
-            .extend(manifests.flatten().map(|(prefix, iri)| (format!("@namespace.{prefix}"), iri)));
+        options.extend(node.registry.writer_options());
         Self::with(handler.as_ref(), io, format, &options, collection)
     }
 

@@ -1,5 +1,6 @@
 //! Collections: reading their records and histories, and changing them.
 
+mod feed;
 mod registry;
 mod replay;
 mod sieve;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use parking_lot::{Mutex, RwLock};
 use stationer_model::{CollectionId, Name, Record, RecordId};
 
+pub use feed::{Mark, Revision, Revisions};
 pub use registry::Collections;
 pub use replay::Change;
 pub use transaction::Transaction;
@@ -32,6 +34,8 @@ pub struct Collection {
     lookup: RwLock<Lookup>,
     /// Held by the open transaction.
     writer: Mutex<Condition>,
+    /// Held from the dating of a commit until it is the head.
+    committing: Mutex<()>,
     recent_packs: Mutex<VecDeque<(u64, Arc<Pack>)>>,
 }
 
@@ -52,6 +56,7 @@ impl Collection {
             head: RwLock::new(Arc::new(head)),
             lookup: RwLock::new(Lookup::new(table, id)),
             writer: Mutex::new(Condition::Ready),
+            committing: Mutex::default(),
             recent_packs: Mutex::default(),
         };
         collection.catch_up(&collection.lookup.read())?;

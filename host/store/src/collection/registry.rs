@@ -68,13 +68,15 @@ impl Collections {
     pub fn create(&self, settings: Settings, key: &SecretKey) -> Result<Arc<Collection>> {
         let _naming = self.naming.lock();
         self.check_free(&settings.name)?;
+        let time = Timestamp::now();
         let commit = Commit {
             parents: Vec::new(),
             owner: key.public(),
             lineage: Lineage::from_bytes(random()),
-            time: Timestamp::now(),
+            time,
             message: "create the collection".into(),
             settings,
+            published: time,
             records: 0,
             packs: Vec::new(),
         };

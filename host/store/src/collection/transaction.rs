@@ -141,7 +141,10 @@ impl Transaction<'_> {
         }
         self.writing(|this| {
             this.close_pack()?;
+            let _committing = this.collection.committing.lock();
             let (tables, time) = (std::mem::take(&mut this.tables), Timestamp::now());
+            let (before, after) = (&parent.commit.settings, &this.settings);
+            let is_published = after.public && !before.public || after.name != before.name;
             let commit = Commit {
                 parents: vec![parent.commit.digest()],
                 owner: parent.commit.owner,
@@ -149,6 +152,7 @@ impl Transaction<'_> {
                 time,
                 message: message.to_owned(),
                 settings: this.settings.clone(),
+                published: if is_published { time } else { parent.commit.published },
                 records: this.records,
                 packs: tables.iter().map(|table| table.digest).collect(),
             };

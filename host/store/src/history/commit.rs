@@ -20,6 +20,8 @@ pub struct Commit {
     pub message: String,
     /// The collection's settings from here on.
     pub settings: Settings,
+    /// When it was created, or last made public or renamed.
+    pub published: Timestamp,
     /// How many records the collection has from here on.
     pub records: u64,
     /// The digests of the packs' tables, in order.

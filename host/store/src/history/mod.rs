@@ -84,21 +84,30 @@ pub(crate) struct CommitFile<'a> {
 impl CommitFile<'_> {
     /// The commit, with its signature checked.
     pub(crate) fn head(&self) -> Result<Head> {
-        let end = self.length.saturating_sub(TRAILER_BYTES as u64);
-        let trailer = self.read(end, TRAILER_BYTES)?;
+        let (applied, length) = self.trailer()?;
+        let start = self.length.saturating_sub(TRAILER_BYTES as u64 + u64::from(length));
+        let json = self.read(start, length as usize)?;
+        let envelope = serde_json::from_slice(&json).map_err(|cause| self.damaged(cause))?;
+        Ok(Head {
+            sequence: self.sequence,
+            applied,
+            commit: Signed::verify(envelope).map_err(|cause| self.damaged(cause))?,
+        })
+    }
+
+    pub(crate) fn applied(&self) -> Result<Timestamp> {
+        Ok(self.trailer()?.0)
+    }
+
+    fn trailer(&self) -> Result<(Timestamp, u32)> {
+        let trailer = self.read(self.length.saturating_sub(TRAILER_BYTES as u64), TRAILER_BYTES)?;
         let mut trailer = trailer.as_slice();
         let (applied, length) =
             (i64::from_le_bytes(take(&mut trailer)), u32::from_le_bytes(take(&mut trailer)));
         if trailer != MAGIC {
             return Err(self.damaged("its end is missing"));
         }
-        let json = self.read(end.saturating_sub(length.into()), length as usize)?;
-        let envelope = serde_json::from_slice(&json).map_err(|cause| self.damaged(cause))?;
-        Ok(Head {
-            sequence: self.sequence,
-            applied: Timestamp::from_millisecond(applied).map_err(|cause| self.damaged(cause))?,
-            commit: Signed::verify(envelope).map_err(|cause| self.damaged(cause))?,
-        })
+        Ok((Timestamp::from_millisecond(applied).map_err(|cause| self.damaged(cause))?, length))
     }
 
     /// The table of each of the commit's packs, checked against the signed digests.

@@ -36,7 +36,7 @@ pub(crate) struct Entry {
     pub(crate) id: RecordId,
     /// Of the encoded record, which is empty for a deletion.
     digest: Digest,
-    length: u32,
+    pub(crate) length: u32,
 }
 
 impl Entry {

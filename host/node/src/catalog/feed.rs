@@ -1,0 +1,105 @@
+//! Listing changes: node by node, collection by collection, in the order of each history.
+
+use std::ops::Range;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use stationer_model::{Name, Record};
+use stationer_store::{Mark, Revision, Revisions};
+
+use super::cursor::{Cursor, Place};
+use super::{Item, Reach};
+use crate::access::Caller;
+use crate::parallel::in_parallel;
+use crate::{Error, Node, Result};
+
+/// Which changes to list.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Selection {
+    /// Only the collections of this name.
+    pub(crate) collection: Option<Name>,
+    pub(crate) period: Range<Timestamp>,
+    pub(crate) limit: usize,
+    /// Whether to read the records, or only to tell of them.
+    pub(crate) with_records: bool,
+}
+
+/// One page, in which `C` says where the listing goes on.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Listing<C> {
+    /// Each with the place just after it.
+    pub(crate) items: Vec<(Item, C)>,
+    /// `None` at the end.
+    pub(crate) next: Option<C>,
+}
+
+/// The page at `cursor`, which is from the first node that has any of the selection left.
+pub(crate) fn changes(
+    reach: &Reach<'_>,
+    selection: &Selection,
+    cursor: Option<&str>,
+) -> Result<Listing<String>> {
+    let (nodes, cursor) = (reach.nodes()?, cursor.map(str::parse::<Cursor>).transpose()?);
+    if cursor.is_some_and(|cursor| !nodes.contains(&cursor.node)) {
+        return Err(Error::invalid("the cursor is in a node that this listing does not reach"));
+    }
+    let mut left = nodes.into_iter().filter(|node| cursor.is_none_or(|at| *node >= at.node));
+    while let Some(node) = left.next() {
+        let start = cursor.filter(|cursor| cursor.node == node).and_then(|cursor| cursor.place);
+        let Listing { items, next } = reach.changes(node, selection, start)?;
+        if !items.is_empty() || next.is_some() {
+            let next = next
+                .map(|place| Cursor { node, place: Some(place) })
+                .or_else(|| left.next().map(|node| Cursor { node, place: None }));
+            let node = node.to_string();
+            let items = items.into_iter().map(|(item, place)| (item, format!("{node}.{place}")));
+            return Ok(Listing { items: items.collect(), next: next.map(|it| it.to_string()) });
+        }
+    }
+    Ok(Listing { items: Vec::new(), next: None })
+}
+
+/// This node's page at `start`, which is from the first collection that has any of the selection left.
+pub(super) fn changes_here(
+    node: &Node,
+    caller: &Caller,
+    selection: &Selection,
+    start: Option<Place>,
+) -> Result<Listing<Place>> {
+    let mut collections = caller.visible(node);
+    collections.retain(|collection| {
+        selection.collection.as_ref().is_none_or(|name| *name == collection.name())
+            && start.is_none_or(|start| collection.id() >= start.collection)
+    });
+    collections.sort_by_key(|collection| collection.id());
+
+    let mut left = collections.iter();
+    while let Some(collection) = left.next() {
+        let mark = start
+            .filter(|start| start.collection == collection.id())
+            .map(|Place { sequence, entry, .. }| Mark { sequence, entry });
+        let Revisions { found, next } =
+            collection.revisions(mark.unwrap_or_default(), &selection.period, selection.limit)?;
+        if found.is_empty() && next.is_none() {
+            continue;
+        }
+        let place =
+            |Mark { sequence, entry }| Place { collection: collection.id(), sequence, entry };
+        let name = collection.name();
+        let item = |(revision, mark): (Revision, Mark)| {
+            let record = if selection.with_records {
+                collection.record_at(&revision)?
+            } else {
+                (!revision.is_deletion).then(Record::default)
+            };
+            let Revision { id, changed, .. } = revision;
+            Ok((Item { id, collection: name.clone(), changed, record }, place(mark)))
+        };
+        let start_of_next = || Some(Place { collection: left.next()?.id(), sequence: 0, entry: 0 });
+        return Ok(Listing {
+            items: in_parallel(found, |share| share.into_iter().map(item).collect())?,
+            next: next.map(place).or_else(start_of_next),
+        });
+    }
+    Ok(Listing { items: Vec::new(), next: None })
+}

@@ -1,0 +1,211 @@
+//! One call of a service, with the powers that it has for this caller.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use stationer_model::plan::Plan;
+use stationer_model::{Name, Options};
+use stationer_sandbox::{
+    Cause, Derived, Document, Failure, Feed, Found, Page, Pairs, Powers, Report, Request, Response,
+};
+use stationer_store::Collection;
+
+use super::catalog::Catalog;
+use super::{Host, fetch, ingest};
+use crate::access::{Caller, Role};
+use crate::components::Entry;
+use crate::network::peer_id;
+use crate::{Error, Kind, Node, Result};
+
+/// How long a call may take with all its waiting, whatever it invokes.
+const ROUTE_PATIENCE: Duration = Duration::from_secs(60);
+const STEP_PATIENCE: Duration = Duration::from_secs(300);
+
+const MAX_INVOCATION_DEPTH: u32 = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trigger {
+    Route,
+    Call,
+    Schedule,
+}
+
+pub(super) struct Call {
+    node: Arc<Node>,
+    caller: Caller,
+    service: Arc<Entry>,
+    trigger: Trigger,
+    /// What `fetch` and `ingest` reach.
+    hosts: Vec<Host>,
+    collections: Vec<Name>,
+    deadline: Instant,
+    depth: u32,
+}
+
+impl Call {
+    pub(super) fn new(node: &Node, caller: Caller, service: Arc<Entry>, trigger: Trigger) -> Self {
+        let patience = if trigger == Trigger::Route { ROUTE_PATIENCE } else { STEP_PATIENCE };
+        Self {
+            node: node.shared(),
+            caller,
+            hosts: service.scope().hosts.clone(),
+            collections: service.scope().collections.clone(),
+            service,
+            trigger,
+            deadline: Instant::now() + patience,
+            depth: 0,
+        }
+    }
+
+    /// Adds what the operator granted for this call alone.
+    pub(super) fn granting(mut self, hosts: &[Host], collections: &[Name]) -> Self {
+        self.hosts.extend_from_slice(hosts);
+        self.collections.extend_from_slice(collections);
+        self
+    }
+
+    /// Has the service answer. The node's own keys are added to `context`.
+    pub(super) fn handle(self, request: &Request, mut context: Options) -> Result<Response> {
+        let component = self.node.registry.load(&self.service)?;
+        let trigger = match self.trigger {
+            Trigger::Route => "route",
+            Trigger::Call => "call",
+            Trigger::Schedule => "schedule",
+        };
+        context.insert("@trigger".into(), trigger.into());
+        context.insert("@now".into(), format!("{:.0}", Timestamp::now()));
+        context.insert("@peer".into(), peer_id(&self.node)?.to_string());
+        context.extend(self.caller.name().map(|name| ("@user".into(), name.into())));
+        component.handle(request, &context, Box::new(self)).map_err(refusal)
+    }
+
+    fn name(&self) -> &Name {
+        &self.service.component.manifest.name
+    }
+
+    /// Does the host's part of a grant, if the call has time left.
+    fn serve<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T, Failure> {
+        if !self.has_time_to_wait() {
+            return Err(Failure::new("limit", "the call has waited for as long as one may"));
+        }
+        work().map_err(|error| failure(error, &self.caller))
+    }
+
+    fn catalog(&self) -> Catalog<'_> {
+        Catalog { node: &self.node, caller: &self.caller }
+    }
+
+    fn editable(&self, collection: &str) -> Result<Arc<Collection>> {
+        let granted = self.collections.iter().find(|name| name.as_str() == collection);
+        let name = granted.ok_or_else(|| {
+            Error::refused(format!(
+                "{0} may not change the collection {collection:.100}; \
+                `stationer plugin configure {0} --allow-collection NAME` grants one",
+                self.name()
+            ))
+        })?;
+        self.caller.collection(&self.node, name, Role::Editor)
+    }
+}
+
+impl Powers for Call {
+    fn search(&mut self, plan: Plan, options: Options) -> Result<Page, Failure> {
+        self.serve(|| self.catalog().search(&plan, &options))
+    }
+
+    fn get(&mut self, ids: Vec<String>, options: Options) -> Result<Vec<Found>, Failure> {
+        self.serve(|| self.catalog().get(&ids, &options))
+    }
+
+    fn changes(&mut self, options: Options) -> Result<Feed, Failure> {
+        self.serve(|| self.catalog().changes(&options))
+    }
+
+    fn collections(&mut self, options: Options) -> Result<Vec<Pairs>, Failure> {
+        self.serve(|| self.catalog().collections(&options))
+    }
+
+    fn formats(&mut self) -> Vec<Pairs> {
+        self.catalog().formats()
+    }
+
+    fn put(&mut self, collection: &str, records: Vec<Derived>) -> Result<u32, Failure> {
+        self.serve(|| ingest::put(&self.node, &*self.editable(collection)?, records))
+    }
+
+    fn deposit(
+        &mut self,
+        collection: &str,
+        documents: Vec<Document>,
+        options: Options,
+    ) -> Result<Report, Failure> {
+        self.serve(|| {
+            let format = options.get("format").map(|name| name.parse()).transpose();
+            let (format, collection) =
+                (format.map_err(Error::invalid)?, self.editable(collection)?);
+            ingest::deposit(&self.node, &collection, &documents, format)
+        })
+    }
+
+    fn delete(&mut self, collection: &str, source_ids: Vec<String>) -> Result<u32, Failure> {
+        self.serve(|| ingest::delete(&self.node, &*self.editable(collection)?, &source_ids))
+    }
+
+    fn fetch(&mut self, request: Request) -> Result<Response, Failure> {
+        self.serve(|| Ok(fetch::send(request, &self.hosts, self.deadline)))?
+    }
+
+    fn state(&mut self, key: &str) -> Result<Option<Vec<u8>>, Failure> {
+        self.serve(|| self.node.services.states.get(self.name(), key))
+    }
+
+    fn set_state(&mut self, key: String, value: Option<Vec<u8>>) -> Result<(), Failure> {
+        self.serve(|| self.node.services.states.set(self.name(), &key, value.as_deref()))
+    }
+
+    fn invoke(&mut self, request: Request) -> Result<Response, Failure> {
+        self.serve(|| {
+            if self.depth >= MAX_INVOCATION_DEPTH {
+                let message = format!("services may call each other {MAX_INVOCATION_DEPTH} deep");
+                return Err(Error::new(Kind::TooMany, message));
+            }
+            let service = self.node.registry.service(&request.target)?;
+            let call = Self::new(&self.node, self.caller.clone(), service, Trigger::Call);
+            Self { deadline: self.deadline, depth: self.depth + 1, ..call }
+                .handle(&request, Options::new())
+        })
+    }
+
+    fn has_time_to_wait(&self) -> bool {
+        Instant::now() < self.deadline
+    }
+}
+
+/// A failure of the node's own can name its paths, and a component may repeat it to its caller.
+fn failure(error: Error, caller: &Caller) -> Failure {
+    let code = match error.kind {
+        Kind::Failed | Kind::Closed if !caller.is_administrator() => {
+            tracing::error!("cannot answer a component: {error}");
+            return Failure::new("unavailable", "the node failed; its log has the cause");
+        }
+        Kind::Failed | Kind::Closed | Kind::Busy => "unavailable",
+        Kind::Refused | Kind::Unauthenticated | Kind::Passphrase => "denied",
+        Kind::NotFound => "not-found",
+        Kind::TooMany => "limit",
+        _ => "invalid",
+    };
+    Failure::new(code, error)
+}
+
+/// The reverse of [`failure`].
+fn refusal(error: stationer_sandbox::Error) -> Error {
+    let Cause::Refused(Failure { code, .. }) = &error.cause else { return error.into() };
+    let kind = match code.as_str() {
+        "unavailable" => Kind::Busy,
+        "denied" => Kind::Refused,
+        "not-found" => Kind::NotFound,
+        _ => Kind::Invalid,
+    };
+    Error { kind, ..error.into() }
+}

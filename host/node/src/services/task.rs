@@ -1,0 +1,205 @@
+//! Tasks: a service's operation, called step by step until it is done.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use stationer_model::{Name, Options};
+use stationer_sandbox::{Request, Response};
+use stationer_store::{Collection, Settings};
+
+use super::Host;
+use super::call::{Call, Trigger};
+use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
+
+const MAX_INPUT_BYTES: usize = 16 << 20;
+const MAX_DURATION: Duration = Duration::from_secs(7 * 24 * 3600);
+const MAX_PAUSE: Duration = Duration::from_secs(3600);
+const PAUSE_SLICE: Duration = Duration::from_millis(200);
+const MAX_QUOTED_CHARS: usize = 500;
+
+/// Runs an operation of a service, with further grants that last as long as it does.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Task {
+    /// The operation.
+    pub operation: Name,
+    /// The body of its first request.
+    #[serde(default)]
+    pub input: String,
+    /// Hosts that it may fetch from.
+    #[serde(default)]
+    pub hosts: Vec<Host>,
+    /// Collections that it may change. They are made if need be.
+    #[serde(default)]
+    pub collections: Vec<Name>,
+    /// Whether to make those public. If not, they stay as they are; a new one is private.
+    #[serde(default)]
+    pub public: bool,
+}
+
+/// The report of a [`Task`]: its last response.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Outcome {
+    /// Its status, which is that of a success.
+    pub status: u16,
+    /// The type of its body.
+    pub media_type: String,
+    /// Its body.
+    pub body: String,
+}
+
+impl Operation for Task {
+    type Output = Outcome;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Outcome> {
+        self.check(node)?;
+        let made = self.make_collections(node)?;
+        let outcome = self.carry_out(node, io, Trigger::Call).and_then(|outcome| {
+            self.publish_collections(node)?;
+            Ok(outcome)
+        });
+        if outcome.is_err() {
+            for collection in made {
+                node.library.remove_if(&collection, |head| head.sequence == 0)?;
+            }
+        }
+        outcome
+    }
+}
+
+impl Task {
+    pub(super) fn check(&self, node: &Node) -> Result<()> {
+        if self.input.len() > MAX_INPUT_BYTES {
+            let limit = MAX_INPUT_BYTES >> 20;
+            return Err(Error::invalid(format!(
+                "the input is larger than the limit of {limit} MiB"
+            )));
+        }
+        node.registry.service(self.operation.as_str()).map(drop)
+    }
+
+    /// Returns those that were missing.
+    pub(super) fn make_collections(&self, node: &Node) -> Result<Vec<Arc<Collection>>> {
+        let mut made = Vec::new();
+        for name in &self.collections {
+            let settings =
+                Settings { name: name.clone(), public: self.public, description: String::new() };
+            match node.library.collections.create(settings, &node.key) {
+                Err(stationer_store::Error::NameTaken(_)) => {}
+                created => made.push(created?),
+            }
+        }
+        Ok(made)
+    }
+
+    pub(super) fn publish_collections(&self, node: &Node) -> Result<()> {
+        for name in self.collections.iter().filter(|_| self.public) {
+            let collection = node.library.named(name)?;
+            let mut transaction = collection.begin(&node.key)?;
+            transaction.set_public(true);
+            transaction.commit("change the settings")?;
+        }
+        Ok(())
+    }
+
+    /// Runs it on collections that exist, and leaves their indexes up to date.
+    pub(super) fn carry_out(&self, node: &Node, io: &dyn Io, trigger: Trigger) -> Result<Outcome> {
+        let collections = self.collections.iter().map(|name| node.library.named(name));
+        let claim = Claim::new(node, collections.collect::<Result<_>>()?)?;
+        let outcome = self.take_steps(node, io, trigger);
+        for collection in &claim.collections {
+            io.progress(Progress::Stage("indexing".into()));
+            node.library.follower(collection)?.catch_up()?;
+        }
+        outcome
+    }
+
+    fn take_steps(&self, node: &Node, io: &dyn Io, trigger: Trigger) -> Result<Outcome> {
+        let (started, mut stage) = (Instant::now(), self.operation.to_string());
+        let mut request = Request {
+            method: "POST".into(),
+            target: self.operation.to_string(),
+            headers: Vec::new(),
+            body: self.input.clone().into(),
+        };
+        while started.elapsed() < MAX_DURATION {
+            // Looked up for each step, so that an upgrade or a revocation takes hold.
+            let service = node.registry.service(self.operation.as_str())?;
+            let call = Call::new(node, io.caller(), service, trigger);
+            let response =
+                call.granting(&self.hosts, &self.collections).handle(&request, Options::new())?;
+            if response.status != 202 {
+                return self.outcome(&response);
+            }
+            if let Some(progress) = header(&response, "progress") {
+                stage = progress.chars().take(MAX_QUOTED_CHARS).collect();
+            }
+            let seconds = header(&response, "retry-after").and_then(|text| text.parse().ok());
+            let length = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+            pause(io, length.unwrap_or_default().min(MAX_PAUSE), &stage)?;
+            request.body = response.body;
+        }
+        Err(Error::failed(format!("{} was stopped after seven days", self.operation)))
+    }
+
+    fn outcome(&self, response: &Response) -> Result<Outcome> {
+        let (status, body) = (response.status, String::from_utf8_lossy(&response.body));
+        if !(200..300).contains(&status) {
+            let kind = if (400..500).contains(&status) { Kind::Invalid } else { Kind::Failed };
+            let message = format!(
+                "{} failed with status {status}: {body:.MAX_QUOTED_CHARS$}",
+                self.operation
+            );
+            return Err(Error::new(kind, message));
+        }
+        let media_type = header(response, "content-type").unwrap_or_default().into();
+        Ok(Outcome { status, media_type, body: body.into() })
+    }
+}
+
+fn header<'a>(response: &'a Response, name: &str) -> Option<&'a str> {
+    let found = response.headers.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
+    found.map(|(_, value)| value.as_str())
+}
+
+/// Goes on telling of the stage, since that is how the user's leaving is noticed.
+fn pause(io: &dyn Io, length: Duration, stage: &str) -> Result<()> {
+    let end = Instant::now() + length;
+    loop {
+        io.progress(Progress::Stage(stage.into()));
+        let left = end.saturating_duration_since(Instant::now());
+        if io.is_cancelled() {
+            return Err(Error::new(Kind::Busy, "the task was stopped before it was done"));
+        } else if left.is_zero() {
+            return Ok(());
+        }
+        thread::sleep(left.min(PAUSE_SLICE));
+    }
+}
+
+/// Keeps other tasks off some collections, until it is dropped.
+struct Claim<'a> {
+    node: &'a Node,
+    collections: Vec<Arc<Collection>>,
+}
+
+impl<'a> Claim<'a> {
+    fn new(node: &'a Node, collections: Vec<Arc<Collection>>) -> Result<Self> {
+        let mut busy = node.services.busy.lock();
+        if let Some(taken) = collections.iter().find(|collection| busy.contains(&collection.id())) {
+            let message = format!("another task is at work on {}; try again later", taken.name());
+            return Err(Error::new(Kind::Busy, message));
+        }
+        busy.extend(collections.iter().map(|collection| collection.id()));
+        Ok(Self { node, collections })
+    }
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        let mut busy = self.node.services.busy.lock();
+        self.collections.iter().for_each(|collection| _ = busy.remove(&collection.id()));
+    }
+}

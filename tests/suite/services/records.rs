@@ -1,0 +1,82 @@
+//! What `catalog` shows, and what `ingest` may change.
+
+use super::{order, with_courier};
+use crate::harness::{Node, eventually, network};
+
+fn put(node: &Node, collection: &str, id: &str, title: &str) -> String {
+    let flags = ["--allow-collection", collection];
+    order(node, &format!("put {collection} {id} {title}"), &flags).exits(0).text()
+}
+
+fn token(node: &Node, user: &str, role: &str) -> String {
+    let adding = ["user", "add", user];
+    node.run_with(&adding, |command| command.env("STATIONER_PASSWORD", "a long enough password"))
+        .exits(0);
+    node.json(&["collection", "role", "vault", user, role]);
+    node.json(&["token", "new", user])["token"].as_str().unwrap().into()
+}
+
+#[test]
+fn a_service_sees_and_changes_only_what_its_caller_may() {
+    let mut node = Node::new();
+    with_courier(&node);
+    put(&node, "vault", "1", "Comets");
+    let id = node.json(&["get", "1"])["id"].as_str().unwrap().to_owned();
+    let (reader, editor) = (token(&node, "reading", "reader"), token(&node, "editing", "editor"));
+    node.serve(&[]);
+    let post = || node.http("POST", "/courier");
+
+    for order in ["search comets", "changes", "invoke run search comets", &format!("get {id}")] {
+        assert_eq!(post().send(order).is(200).text(), "", "{order}");
+        assert_eq!(post().token(&reader).send(order).is(200).text(), "Comets\n", "{order}");
+    }
+
+    let refusal = post().token(&editor).send("put vault 2 Tides").is(403).text();
+    assert!(refusal.contains("--allow-collection"), "{refusal}");
+    node.json(&["plugin", "configure", "courier", "--allow-collection", "vault"]);
+    post().send("put vault 2 Tides").is(404);
+    post().token(&reader).send("delete vault 1").is(403);
+    assert_eq!(post().token(&editor).send("put vault 2 Tides").is(200).text(), "1");
+    assert_eq!(node.found("tides"), ["2"]);
+}
+
+#[test]
+fn changes_list_each_record_once_as_it_last_was() {
+    let node = Node::new();
+    with_courier(&node);
+    for (id, title) in [("1", "Comets"), ("2", "Tides"), ("3", "Moons"), ("1", "Meteors")] {
+        assert_eq!(put(&node, "c", id, title), "1");
+    }
+    assert_eq!(put(&node, "c", "3", "Moons"), "0");
+    assert_eq!(order(&node, "delete c 2", &["--allow-collection", "c"]).exits(0).text(), "1");
+    let changes = |options: &str| order(&node, format!("changes {options}").trim(), &[]);
+
+    assert_eq!(changes("").text(), "Moons\nMeteors\ndeleted\n");
+    assert_eq!(changes("format=oai_dc").text(), "oai_dc\noai_dc\ndeleted\n");
+    assert_eq!(changes("fields=false limit=1").text(), "bare\n");
+    assert_eq!(changes("until=2000-01-01T00:00:00Z").exits(0).text(), "");
+    changes("cursor=nonsense").exits(1).says("the cursor is not one");
+
+    node.json(&["reindex"]);
+    assert_eq!(changes("").text(), "Moons\nMeteors\ndeleted\n");
+    put(&node, "c", "2", "Ebbs");
+    assert_eq!(changes("").text(), "Moons\nMeteors\nEbbs\n");
+}
+
+#[test]
+fn the_network_option_takes_in_public_collections_only() {
+    let [here, there] = network();
+    [&here, &there].into_iter().for_each(with_courier);
+    put(&there, "open", "1", "Comets");
+    put(&there, "vault", "2", "Comets-in-private");
+    there.json(&["collection", "set", "open", "--public"]);
+    let hidden = there.json(&["get", "2"])["id"].as_str().unwrap().to_owned();
+
+    let answer = |text: &str| order(&here, text, &[]).exits(0).text();
+    eventually("the peer is asked", || {
+        (answer("changes network=true") == "Comets\n").then_some(())
+    });
+    assert_eq!(answer("search comets network=true"), "Comets\n");
+    assert_eq!(answer("search comets"), "");
+    assert_eq!(answer(&format!("get {hidden} network=true")), "");
+}

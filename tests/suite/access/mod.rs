@@ -1,1 +1,5 @@
 //! Users, roles and restricted files.
+
+mod restrictions;
+mod support;
+mod users;

@@ -3,7 +3,7 @@
 use stationer_sdk::xml::Element;
 use stationer_sdk::{dc, dcterms};
 
-use super::{Field, Kind, structure};
+use super::{Field, Kind, RESTRICTION, structure};
 use crate::layout;
 
 /// The digitised-heritage record, `digitalObject`.
@@ -56,8 +56,12 @@ pub fn fields(description: &Element<'_>, stated: &[Field]) -> Vec<Field> {
     implied.retain(|field| stated.iter().all(|other| other.name != field.name));
 
     let restrictions = structure::restrictions(description).map(plain("dcterms:accessRights"));
-    implied
-        .extend(restrictions.filter(|field| stated.iter().all(|other| other.text != field.text)));
+    let restrictions = restrictions.chain(structure::enforced(description).map(plain(RESTRICTION)));
+    // No other field that happens to have its words may stand in for an enforced restriction.
+    let repeats = |field: &Field, other: &Field| {
+        other.text == field.text && (field.name != RESTRICTION || other.name == RESTRICTION)
+    };
+    implied.extend(restrictions.filter(|field| !stated.iter().any(|other| repeats(field, other))));
     implied
 }
 

@@ -12,6 +12,9 @@ use stationer_sdk::{Result, Value, date};
 use crate::namespaces::RDF;
 use crate::{layout, terms};
 
+/// The field whose values the host enforces on a record's files.
+const RESTRICTION: &str = "stationer:restriction";
+
 pub struct Contents {
     pub source_id: Option<String>,
     pub fields: Vec<Field>,
@@ -68,7 +71,7 @@ impl Field {
                 .collect::<Vec<_>>()
                 .join(" "),
         };
-        Self { name: name.to_owned(), text, kind, is_detail: false }
+        Self { name: name.to_owned(), text, kind, is_detail: name == RESTRICTION }
     }
 
     pub fn value(&self) -> Value<'_> {

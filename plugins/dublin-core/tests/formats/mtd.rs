@@ -22,7 +22,32 @@ fn parts_keep_their_pages_and_restrictions_together() {
         values(&records, "dcterms:accessRights"),
         ["No printing or download", "Method, pp. 12-30: viewing restricted until 2031-01-01"]
     );
+    assert_eq!(
+        values(&records, "stationer:restriction"),
+        ["closed download-only", "closed pages=12-30 until=2031-01-01"]
+    );
     assert_eq!(show(&read(&write(&records, "mtd")).records), show(&records));
+}
+
+#[test]
+fn what_is_unclear_in_a_restriction_restricts_more() {
+    let records = read(
+        r#"<mtd NS><dc:title>signed-in</dc:title><documentStructure intranetOnly="yes">
+          <downloadRestriction from="2030-01-01"/>
+          <part name="Annex" firstPage="xii" viewRestriction="true" until="2031"/>
+          <part name="Data" firstPage="3" physicalPage="9" downloadRestriction="true"/>
+        </documentStructure></mtd>"#,
+    )
+    .records;
+    assert_eq!(
+        values(&records, "stationer:restriction"),
+        [
+            "signed-in",
+            "closed download-only from=2030-01-01",
+            "closed",
+            "closed download-only pages=9-"
+        ]
+    );
 }
 
 #[test]

@@ -1,0 +1,9 @@
+//! `stationer harvest`, against servers of the tests' own.
+
+mod command;
+mod corpus;
+mod increments;
+mod lists;
+mod nodes;
+mod support;
+mod troubles;

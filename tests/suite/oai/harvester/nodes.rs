@@ -17,13 +17,14 @@ fn marcxml(numbers: std::ops::Range<u32>) -> String {
 
 #[test]
 fn one_node_harvests_another_and_then_exactly_its_changes() {
-    const RECORDS: u32 = 1100;
+    const RECORDS: u32 = 25;
     let (mut provider, harvester) = (Node::new(), Node::new());
     let import = |node: &Node, numbers| {
         let file = node.write("atlases.xml", marcxml(numbers));
         node.json(&["import", &file, "--collection", "atlases", "--public"]);
     };
     import(&provider, 0..RECORDS);
+    provider.json(&["plugin", "configure", "oai-provider", "--set", "page-size=10"]);
     provider.serve(&[]);
     let bare_titles = |node, collection| {
         let titles = titles(node, collection).into_iter();
@@ -44,7 +45,7 @@ fn one_node_harvests_another_and_then_exactly_its_changes() {
     let held = records(&provider, "atlases");
     let id = |at: usize| held[at]["id"].as_str().unwrap();
     provider.json(&["edit", id(3), "--collection", "atlases", "--set", "dc:title=Gazetteer"]);
-    provider.json(&["delete", id(5), id(1000), "--collection", "atlases"]);
+    provider.json(&["delete", id(5), id(20), "--collection", "atlases"]);
     import(&provider, RECORDS..RECORDS + 3);
     harvest_both([3, 1, 2, 0]);
     harvest_both([0; 4]);

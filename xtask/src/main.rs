@@ -15,6 +15,7 @@ usage: cargo xtask COMMAND
 
   components [NAME]...  build the committed components whose sources changed, or those named
   test [ARGUMENT]...    run every test; those on the corpus need STATIONER_CORPUS
+  judges                install the outside programs that the corpus tests use, as `test` does
   lint                  check the Rust with rustfmt and clippy, and the Python with ruff and mypy
   bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS";
 
@@ -27,6 +28,7 @@ fn main() -> Result<()> {
     match arguments[..] {
         ["components", ref names @ ..] => components::build(names),
         ["test", ref rest @ ..] => test(rest),
+        ["judges"] => judges::set_up(),
         ["lint"] => lint::run(),
         ["bench", ref rest @ ..] => bench(rest),
         _ => bail!(USAGE),

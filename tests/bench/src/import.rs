@@ -9,12 +9,16 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
+use tempfile::TempDir;
 
 use crate::corpus::Corpus;
 use crate::measure::Target::{AtLeast, AtMost};
 use crate::measure::{Cost, MB, Verdict, cost, disk_bytes};
 
 const COPIES: usize = 10;
+/// Stationer's data directory, in the scratch folder.
+pub const DATA: &str = "stationer";
+pub const COLLECTION: &str = "bench";
 const SOURCE: &str = "catalogue.mrc";
 
 /// Zebra's own MARC 21 profile, with the records stored and about as much memory as Stationer uses.
@@ -31,56 +35,78 @@ lockDir: zebra
 keyTmpDir: zebra
 ";
 
-pub fn run(corpus: &Corpus, stationer: &Path) -> Result<Vec<Verdict>> {
-    // Beside the program, since the system's temporary folder may be in memory.
-    let scratch = tempfile::tempdir_in(stationer.with_file_name(""))?;
-    let (folder, records) = (scratch.path(), corpus.records.len() * COPIES);
-    corpus.write_repeated(COPIES, &folder.join(SOURCE))?;
-    let source_bytes = fs::metadata(folder.join(SOURCE))?.len() as f64;
-    println!("Import of {records} MARC records, {:.0} MB", source_bytes / MB);
+/// The repeated corpus, imported by both sides. Other benchmarks go on from it.
+pub struct Imported {
+    pub scratch: TempDir,
+    pub records: usize,
+    source_bytes: f64,
+    our_disk: f64,
+    ours: Cost,
+    theirs: Cost,
+}
 
-    let show = |name: &str, cost: &Cost, disk: f64| {
-        let (rate, memory) = (records as f64 / cost.seconds, cost.peak_bytes / MB);
-        println!(
-            "  {name:<10} {:6.2} s ({:6.2} s of CPU) {rate:7.0} records/s {memory:5.0} MB of memory {:5.0} MB on disk",
-            cost.seconds,
-            cost.cpu_seconds,
-            disk / MB
-        );
-    };
-    let ours = import(folder, stationer, records)?;
-    let our_disk = disk_bytes(&folder.join("stationer"))?;
-    show("Stationer", &ours, our_disk);
-    let theirs = zebra(folder, records)?;
-    show("Zebra", &theirs, disk_bytes(&folder.join("zebra"))?);
+impl Imported {
+    pub fn measure(corpus: &Corpus, stationer: &Path) -> Result<Self> {
+        // Beside the program, since the system's temporary folder may be in memory.
+        let scratch = tempfile::tempdir_in(stationer.with_file_name(""))?;
+        let (folder, records) = (scratch.path(), corpus.records.len() * COPIES);
+        corpus.write_repeated(COPIES, &folder.join(SOURCE))?;
+        let source_bytes = fs::metadata(folder.join(SOURCE))?.len() as f64;
+        println!("Import of {records} MARC records, {:.0} MB", source_bytes / MB);
 
-    Ok(vec![
-        Verdict {
-            what: "import rate",
-            measured: theirs.seconds / ours.seconds,
-            unit: "times Zebra's",
-            target: AtLeast(5.0),
-        },
-        Verdict {
-            what: "import memory",
-            measured: ours.peak_bytes / MB,
-            unit: "MB",
-            target: AtMost(512.0),
-        },
-        Verdict {
-            what: "size on disk",
-            measured: our_disk / source_bytes,
-            unit: "times the source's",
-            target: AtMost(1.5),
-        },
-    ])
+        let show = |name: &str, cost: &Cost, disk: f64| {
+            let (rate, memory) = (records as f64 / cost.seconds, cost.peak_bytes / MB);
+            println!(
+                "  {name:<10} {:6.2} s ({:6.2} s of CPU) {rate:7.0} records/s {memory:5.0} MB of memory {:5.0} MB on disk",
+                cost.seconds,
+                cost.cpu_seconds,
+                disk / MB
+            );
+        };
+        let ours = import(folder, stationer, records)?;
+        let our_disk = disk_bytes(&folder.join(DATA))?;
+        show("Stationer", &ours, our_disk);
+        let theirs = zebra(folder, records)?;
+        show("Zebra", &theirs, disk_bytes(&folder.join("zebra"))?);
+
+        Ok(Self { scratch, records, source_bytes, our_disk, ours, theirs })
+    }
+
+    /// Records a second.
+    pub fn zebra_rate(&self) -> f64 {
+        self.records as f64 / self.theirs.seconds
+    }
+
+    pub fn verdicts(&self) -> Vec<Verdict> {
+        let Self { source_bytes, our_disk, ours, theirs, .. } = self;
+        vec![
+            Verdict {
+                what: "import rate",
+                measured: theirs.seconds / ours.seconds,
+                unit: "times Zebra's",
+                target: AtLeast(5.0),
+            },
+            Verdict {
+                what: "import memory",
+                measured: ours.peak_bytes / MB,
+                unit: "MB",
+                target: AtMost(512.0),
+            },
+            Verdict {
+                what: "size on disk",
+                measured: our_disk / source_bytes,
+                unit: "times the source's",
+                target: AtMost(1.5),
+            },
+        ]
+    }
 }
 
 fn import(folder: &Path, stationer: &Path, records: usize) -> Result<Cost> {
     let run = |arguments: &[&str]| {
-        cost(folder, stationer, &[&["--data", "stationer", "--json"], arguments].concat())
+        cost(folder, stationer, &[&["--data", DATA, "--json"], arguments].concat())
     };
-    let import = run(&["import", SOURCE, "--collection", "bench"])?;
+    let import = run(&["import", SOURCE, "--collection", COLLECTION])?;
     let report: Value = serde_json::from_str(&import.stdout)?;
     ensure!(report["added"] == records, "Stationer reported {report}");
     let answer: Value = serde_json::from_str(&run(&["search", "001:*", "--limit", "0"])?.stdout)?;

@@ -1,12 +1,14 @@
 //! The benchmarks. Each figure is a ratio or a size, measured in one run beside its target.
 //!
-//! `cargo xtask bench [import|sandbox|large]...` builds and runs this.
+//! `cargo xtask bench [import|oai|sandbox|large]...` builds and runs this.
 
 mod corpus;
 mod import;
 mod large;
 mod measure;
+mod oai;
 mod sandbox;
+mod server;
 
 use std::env;
 use std::path::PathBuf;
@@ -14,6 +16,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::corpus::Corpus;
+use crate::import::Imported;
+
+const BENCHMARKS: [&str; 4] = ["import", "oai", "sandbox", "large"];
 
 /// The program's own, so that the host's side of a call costs what it does there.
 #[global_allocator]
@@ -26,18 +31,27 @@ fn main() -> Result<()> {
     let corpus = Corpus::read(&root.join("marc-bulk"))?;
     let stationer = env::current_exe()?.with_file_name("stationer");
 
-    let mut names: Vec<_> = env::args().skip(1).collect();
-    if names.is_empty() {
-        names = ["import", "sandbox", "large"].map(String::from).into();
+    let names: Vec<_> = env::args().skip(1).collect();
+    if let Some(name) = names.iter().find(|name| !BENCHMARKS.contains(&name.as_str())) {
+        bail!("there is no benchmark called {name}; there are {}", BENCHMARKS.join(", "));
     }
+    let is_wanted = |name: &str| names.is_empty() || names.iter().any(|it| it == name);
+
     let mut verdicts = Vec::new();
-    for name in names {
-        verdicts.extend(match name.as_str() {
-            "import" => import::run(&corpus, &stationer)?,
-            "large" => large::run(&corpus, &stationer)?,
-            "sandbox" => sandbox::run(&corpus, &stationer)?,
-            _ => bail!("there is no benchmark called {name}; there are import, sandbox and large"),
-        });
+    if is_wanted("import") || is_wanted("oai") {
+        let imported = Imported::measure(&corpus, &stationer)?;
+        if is_wanted("import") {
+            verdicts.extend(imported.verdicts());
+        }
+        if is_wanted("oai") {
+            verdicts.extend(oai::run(&imported, &stationer)?);
+        }
+    }
+    if is_wanted("sandbox") {
+        verdicts.extend(sandbox::run(&corpus, &stationer)?);
+    }
+    if is_wanted("large") {
+        verdicts.extend(large::run(&corpus, &stationer)?);
     }
     println!();
     verdicts.iter().for_each(|verdict| println!("{verdict}"));

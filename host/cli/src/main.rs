@@ -2,18 +2,20 @@
 
 mod allocator;
 mod commands;
+mod configuration;
 mod console;
 mod context;
+mod logging;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser};
 use stationer_node::Kind;
-use tracing_subscriber::EnvFilter;
 
 use crate::commands::Command;
 use crate::context::Context;
+use crate::logging::{Format, Level};
 
 /// A peer-to-peer digital library.
 #[derive(Parser)]
@@ -51,28 +53,24 @@ enum Exit {
 
 fn main() -> ExitCode {
     allocator::fit_address_space();
-    let arguments = Arguments::parse();
-    start_logging(arguments.verbose);
-    let mut context = Context::new(arguments.data, arguments.json);
-    let exit = arguments.command.run(&mut context).unwrap_or_else(|error| {
-        if error.kind == Kind::Closed {
-            return Exit::Done;
+    let Arguments { data, json, verbose, mut command } = Arguments::parse();
+    let mut context = Context::new(data, json);
+    let configured = match &mut command {
+        Command::Serve(serve) => serve.configure(&context).map(|it| (it.log_level, it.log_format)),
+        _ => Ok((None, None)),
+    };
+    let (level, format) = configured.clone().unwrap_or_default();
+    let level = Level::of_verbosity(verbose).or(level);
+    logging::start(level.unwrap_or_default(), format.unwrap_or_default());
+
+    let exit = configured.and_then(|_| command.run(&mut context)).unwrap_or_else(|error| {
+        match (error.kind, format) {
+            (Kind::Closed, _) => return Exit::Done,
+            (_, Some(Format::Json)) => tracing::error!("{error}"),
+            _ => console::error(&error),
         }
-        console::error(&error);
         Exit::Failed
     });
     context.close();
     ExitCode::from(exit as u8)
-}
-
-fn start_logging(verbosity: u8) {
-    let level = ["warn", "info", "debug"][usize::from(verbosity).min(2)];
-    let own = || format!("error,stationer={level},component={level}");
-    tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::new(std::env::var("STATIONER_LOG").unwrap_or_else(|_| own())))
-        .with_ansi(::console::colors_enabled_stderr())
-        .with_target(false)
-        .with_writer(std::io::stderr)
-        .log_internal_errors(false)
-        .init();
 }

@@ -1,1 +1,12 @@
-//! The HTTP API.
+//! The HTTP API, and the server around it.
+
+mod administering;
+mod configuring;
+mod files;
+mod jobs;
+mod limits;
+mod records;
+mod schema;
+mod serving;
+mod support;
+mod walk;

@@ -164,8 +164,8 @@ fn answer(node: &Node, line: &str) -> Value {
         ("timeout", "60"),
     ];
     let reply = http_search(node, &parameters);
-    assert_eq!(reply.status, 200, "{line}: {}", reply.body);
-    reply.body
+    assert_eq!(reply.status, 200, "{line}: {}", reply.text());
+    reply.json()
 }
 
 #[track_caller]

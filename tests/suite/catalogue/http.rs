@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::samples::{SHELF, series};
-use super::support::{http_get, http_search, import, once_complete, search};
+use super::support::{http_search, import, once_complete, search};
 use crate::harness::{Node, network};
 
 #[test]
@@ -25,12 +25,12 @@ fn it_answers_as_the_command_does() {
             .collect();
         let arguments: Vec<_> = flags.iter().map(String::as_str).chain([query]).collect();
         let reply = http_search(&here, &[&[("q", query), ("timeout", "60")], parameters].concat());
-        assert_eq!((reply.status, &*reply.content_type), (200, "application/json"));
-        assert_ne!(reply.body["hits"], json!([]));
-        assert_eq!(reply.body, search(&here, &arguments), "{arguments:?}");
+        assert_eq!((reply.status, reply.header("content-type")), (200, "application/json"));
+        assert_ne!(reply.json()["hits"], json!([]));
+        assert_eq!(reply.json(), search(&here, &arguments), "{arguments:?}");
     }
     assert_eq!(
-        http_search(&here, &[("q", "*"), ("local", "true")]).body,
+        http_search(&here, &[("q", "*"), ("local", "true")]).json(),
         search(&here, &["*", "--local"])
     );
 }
@@ -40,9 +40,9 @@ fn a_bad_request_gets_the_commands_message_as_a_problem() {
     let mut node = Node::new();
     node.serve(&[]);
     let reply = http_search(&node, &[("q", "rome titel:a")]);
-    assert_eq!((reply.status, &*reply.content_type), (400, "application/problem+json"));
-    assert_eq!(reply.body["place"], json!({ "start": 5, "end": 10 }));
-    node.refuses(&["search", "rome titel:a"], reply.body["detail"].as_str().unwrap());
+    assert_eq!((reply.status, reply.header("content-type")), (400, "application/problem+json"));
+    assert_eq!(reply.json()["place"], json!({ "start": 5, "end": 10 }));
+    node.refuses(&["search", "rome titel:a"], reply.json()["detail"].as_str().unwrap());
 
     for (parameters, words) in [
         (&[][..], "the parameter q"),
@@ -53,8 +53,8 @@ fn a_bad_request_gets_the_commands_message_as_a_problem() {
         (&[("q", "a"), ("lang", "klingon")], "lucene"),
     ] {
         let reply = http_search(&node, parameters);
-        assert_eq!(reply.status, 400, "{}", reply.body);
-        assert!(reply.body["detail"].as_str().unwrap().contains(words), "{}", reply.body);
+        assert_eq!(reply.status, 400, "{}", reply.json());
+        assert!(reply.json()["detail"].as_str().unwrap().contains(words), "{}", reply.json());
     }
-    assert_eq!(http_get(&node, "/api/v1/serch", &[]).status, 404);
+    assert_eq!(node.get("/api/v1/serch", &[]).status, 404);
 }

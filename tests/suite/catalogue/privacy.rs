@@ -16,14 +16,14 @@ fn a_private_collection_leaves_no_trace_in_what_others_see() {
     let seen = || {
         let anonymous =
             http_search(&owner, &[("q", QUERY), ("facet", "collection"), ("timeout", "60")]);
-        [ranking(&search(&peer, &[QUERY, "--facet", "collection"])), ranking(&anonymous.body)]
+        [ranking(&search(&peer, &[QUERY, "--facet", "collection"])), ranking(&anonymous.json())]
     };
     let before = seen();
     assert_eq!(before[0]["total"], 1);
 
     import(&owner, books(&[("p", "Tides minutes"), ("q", "Tides")]), &["-c", "closed"]).exits(0);
     assert_eq!(seen(), before);
-    assert_eq!(http_search(&owner, &[("q", "*"), ("collection", "closed")]).body["total"], 0);
+    assert_eq!(http_search(&owner, &[("q", "*"), ("collection", "closed")]).json()["total"], 0);
     let id = owner.json(&["get", "p"])["id"].as_str().unwrap().to_owned();
     peer.refuses(&["get", &id], "there is no record");
 
@@ -37,7 +37,7 @@ fn a_private_collection_leaves_no_trace_in_what_others_see() {
 #[test]
 fn asking_for_a_private_collection_by_name_does_not_tell_that_it_exists() {
     let [owner] = network();
-    let ask = || http_search(&owner, &[("q", "*"), ("collection", "closed")]).body;
+    let ask = || http_search(&owner, &[("q", "*"), ("collection", "closed")]).json();
     let before = ask();
     assert_eq!(before["status"], 404);
     import(&owner, books(&[("p", "Minutes")]), &["-c", "closed"]).exits(0);
@@ -50,7 +50,7 @@ fn a_collection_that_is_made_private_disappears_at_once() {
     import(&owner, books(&[("a", "Tides")]), &["-c", "c", "--public"]).exits(0);
     let id = texts(&once_complete(&peer, QUERY, 1)["hits"], "id").remove(0);
     let totals = || {
-        [search(&peer, &[QUERY]), http_search(&owner, &[("q", QUERY)]).body]
+        [search(&peer, &[QUERY]), http_search(&owner, &[("q", QUERY)]).json()]
             .map(|answer| answer["total"].clone())
     };
 

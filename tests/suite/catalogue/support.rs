@@ -4,7 +4,7 @@ use std::fs::File;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Node, Run, eventually};
+use crate::harness::{Node, Reply, Run, eventually};
 
 /// A node with one public collection, `c`.
 pub fn holding(file: impl AsRef<[u8]>) -> Node {
@@ -77,24 +77,6 @@ pub fn ranking(answer: &Value) -> Value {
     json!({ "total": answer["total"], "hits": hits, "facets": answer["facets"] })
 }
 
-pub struct Reply {
-    pub status: u16,
-    pub content_type: String,
-    pub body: Value,
-}
-
-pub fn http_get(node: &Node, path: &str, parameters: &[(&str, &str)]) -> Reply {
-    let agent = ureq::Agent::config_builder().proxy(None).http_status_as_error(false).build();
-    let url = format!("{}{path}", node.ready()["http"].as_str().unwrap());
-    let request = agent.new_agent().get(url).query_pairs(parameters.iter().copied());
-    let mut response = request.call().unwrap();
-    Reply {
-        status: response.status().as_u16(),
-        content_type: response.headers()["content-type"].to_str().unwrap().into(),
-        body: serde_json::from_reader(response.body_mut().as_reader()).unwrap(),
-    }
-}
-
 pub fn http_search(node: &Node, parameters: &[(&str, &str)]) -> Reply {
-    http_get(node, "/api/v1/search", parameters)
+    node.get("/api/v1/search", parameters)
 }

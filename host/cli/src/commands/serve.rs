@@ -1,62 +1,64 @@
 //! `serve`.
 
 use std::io;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use stationer_node::network::{self, Multiaddr};
-use stationer_node::{Error, Result};
+use stationer_node::{Error, Io, Progress, Result, network};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::oneshot;
 
 use crate::Exit;
-use crate::console::Console;
+use crate::configuration::Configuration;
 use crate::context::Context;
 
-/// How long requests in flight may take to finish once the node is told to stop.
-const GRACE: Duration = Duration::from_secs(5);
+/// How long work that was cut off at the end of the grace period has to notice, and tidy up.
+const UNWINDING: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Arguments {
-    /// Where to answer HTTP requests; port 0 picks a free one
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8470")]
-    http: String,
-    /// Where to listen for peers, by TCP or by QUIC (/ip4/0.0.0.0/udp/8471/quic-v1)
-    #[arg(long, value_name = "MULTIADDR", default_value = "/ip4/127.0.0.1/tcp/0")]
-    listen: Vec<Multiaddr>,
-    /// A node of the network to join. Peers are remembered, so this is needed only once
-    #[arg(long, value_name = "MULTIADDR")]
-    join: Vec<Multiaddr>,
+    /// The configuration file [default: stationer.toml in the data directory]
+    #[arg(long, env = "STATIONER_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
     /// Stop when standard input ends, so that the node cannot outlive the program that started it
     #[arg(long)]
     until_stdin_ends: bool,
+    #[command(flatten)]
+    configuration: Configuration,
 }
 
+const AFTER_HELP: &str = "A flag such as --max-rate overrides the variable STATIONER_MAX_RATE, \
+    which overrides the key max-rate of the configuration file.";
+
 impl Arguments {
+    /// Fills in what the flags leave open. This comes before [`run`](Self::run), since it also says
+    /// how to log.
+    pub fn configure(&mut self, context: &Context) -> Result<&Configuration> {
+        let flags = self.configuration.clone();
+        self.configuration = flags.completed(self.config.as_deref(), &context.data_directory()?)?;
+        Ok(&self.configuration)
+    }
+
     pub fn run(self, context: &mut Context) -> Result<Exit> {
-        let node = context.session()?.own()?;
+        let Self { configuration, until_stdin_ends, .. } = self;
+        let (node, address) = (context.session()?.own()?, configuration.http_address());
+        let settings = configuration.http_settings(context.data_directory()?);
         let runtime = Runtime::new()?;
-        let listener = runtime.block_on(TcpListener::bind(&self.http));
-        let listener = listener.map_err(|cause| {
+        let listener = runtime.block_on(TcpListener::bind(address)).map_err(|cause| {
             Error::failed(format!(
-                "cannot answer HTTP at {}: {cause}; choose another address with --http",
-                self.http
+                "cannot answer HTTP at {address}: {cause}; choose another address with --http"
             ))
         })?;
-        let serving = network::serve(
-            &node,
-            format!("http://{}", listener.local_addr()?),
-            self.listen,
-            self.join,
-            &Console::default(),
-        )?;
+        let url = format!("http://{}", listener.local_addr()?);
+        let listen = configuration.listen_addresses();
+        let serving = network::serve(&node, url, listen, configuration.join, &Logged)?;
 
-        let told_to_stop = stop_signal(&runtime, self.until_stdin_ends)?;
-        let (stop, stopped) = oneshot::channel::<()>();
-        let server =
-            runtime.spawn(stationer_http::serve(node, listener, async { _ = stopped.await }));
+        let told_to_stop = stop_signal(&runtime, until_stdin_ends)?;
+        let server = runtime.spawn(stationer_http::serve(node, listener, settings, told_to_stop));
         context.report(&serving, |page, serving| {
             let addresses =
                 serving.addresses.iter().map(|address| ("join it at", address.to_string()));
@@ -67,14 +69,21 @@ impl Arguments {
             );
         })?;
 
-        runtime.block_on(async {
-            told_to_stop.await;
-            drop(stop);
-            let _ = tokio::time::timeout(GRACE, server).await;
-        });
-        runtime.shutdown_timeout(GRACE);
+        runtime.block_on(server).map_err(Error::failed)?;
+        runtime.shutdown_timeout(UNWINDING);
         context.session()?.dismiss_guests();
         Ok(Exit::Done)
+    }
+}
+
+/// Puts the notices of a start in the log, so that they have its format.
+struct Logged;
+
+impl Io for Logged {
+    fn progress(&self, progress: Progress) {
+        if let Progress::Notice(notice) = progress {
+            tracing::warn!("{notice}");
+        }
     }
 }
 

@@ -1,0 +1,51 @@
+//! The routes. Each module declares its own, beside their handlers.
+
+mod collections;
+mod components;
+mod files;
+mod jobs;
+mod node;
+mod records;
+mod search;
+mod tasks;
+mod transfer;
+mod trust;
+mod users;
+
+use std::sync::LazyLock;
+
+use axum::Json;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Serialize;
+
+use crate::problem::Result;
+use crate::route::Route;
+
+pub(crate) const ROOT: &str = "/api/v1";
+
+/// Every route that the host itself answers.
+pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
+    let modules = [
+        node::routes,
+        search::routes,
+        collections::routes,
+        transfer::routes,
+        records::routes,
+        files::routes,
+        components::routes,
+        trust::routes,
+        users::routes,
+        tasks::routes,
+        jobs::routes,
+    ];
+    modules.into_iter().flat_map(|routes| routes()).collect()
+});
+
+fn created(location: String, report: impl Serialize) -> Result {
+    Ok((StatusCode::CREATED, [(header::LOCATION, location)], Json(report)).into_response())
+}
+
+fn no_content() -> Result {
+    Ok(StatusCode::NO_CONTENT.into_response())
+}

@@ -1,5 +1,6 @@
 //! Users, roles and restricted files.
 
+mod requests;
 mod restrictions;
 mod support;
 mod users;

@@ -74,10 +74,7 @@ impl Command {
 
 fn rights(user: &UserView) -> String {
     let roles = user.roles.iter().map(|(collection, role)| format!("{role} of {collection}"));
-    match listed(user.administrator.then(|| "administrator".into()).into_iter().chain(roles)) {
-        none if none.is_empty() => "no role".into(),
-        rights => rights,
-    }
+    listed(user.administrator.then(|| "administrator".into()).into_iter().chain(roles))
 }
 
 fn describe(page: &mut Page, user: &UserView) {

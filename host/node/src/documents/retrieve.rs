@@ -71,7 +71,7 @@ pub(crate) fn write_file(
     Ok(())
 }
 
-/// A part of a file, if the caller may download it from that record. A digest alone opens nothing.
+/// A part of a file for a peer, if it may download it from that record. A digest alone opens nothing.
 pub(crate) fn read_part(
     node: &Node,
     caller: &Caller,
@@ -88,7 +88,8 @@ pub(crate) fn read_part(
                 Ok(()) => {
                     return Ok(node.library.files.read_part(digest, offset, PART_BYTES)?.into());
                 }
-                Err(error) => refusal = error,
+                // As far as a peer is concerned it is not here, which is no failure of this node.
+                Err(error) => refusal = Error::not_found(error),
             }
         }
     }

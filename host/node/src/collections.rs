@@ -8,6 +8,7 @@ use stationer_model::{CollectionId, Digest, Name};
 use stationer_store::{Collection, Settings};
 
 use crate::access::{Role, Rule};
+use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
 const MAX_DESCRIPTION_BYTES: usize = 4096;
@@ -186,6 +187,7 @@ impl Operation for Reindex {
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summaries> {
         let collections = node.library.named_or_all(self.0.as_ref())?;
         for collection in &collections {
+            go_on(io)?;
             io.progress(Progress::Stage(format!("indexing {}", collection.name())));
             collection.rebuild_lookups()?;
             node.library.follower(collection)?.rebuild()?;

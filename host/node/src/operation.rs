@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::Name;
 
 use crate::access::{Caller, Rule};
-use crate::{Error, Node, Result};
+use crate::{Error, Kind, Node, Result};
 
 /// A use case. Running one blocks, so an async caller needs a blocking thread.
 pub trait Operation: Serialize + DeserializeOwned {
@@ -121,6 +121,14 @@ pub enum Progress {
 pub struct NoIo;
 
 impl Io for NoIo {}
+
+/// Fails if the user no longer wants the work done.
+pub(crate) fn go_on(io: &dyn Io) -> Result<()> {
+    if io.is_cancelled() {
+        return Err(Error::new(Kind::Busy, "the work was stopped before it was done"));
+    }
+    Ok(())
+}
 
 /// The present input of an [`Io`], as a reader.
 pub(crate) struct InputReader<'a>(pub(crate) &'a dyn Io);

@@ -26,6 +26,7 @@ fn only_granted_hosts_are_reached_whatever_the_redirects() {
     let granted = Server::start(move |asked| match asked.target.as_str() {
         "/away" => Canned::new(302, "").header("location", &away),
         "/moved" => Canned::new(301, "").header("location", "/here"),
+        "/repeat" => Canned::new(307, "").header("location", "/here"),
         "/circle" => Canned::new(307, "").header("location", "/circle"),
         "/file" => Canned::new(302, "").header("location", "file:///nowhere"),
         "/packed" => Canned::new(200, gzip(b"unpacked")).header("content-encoding", "gzip"),
@@ -46,6 +47,11 @@ fn only_granted_hosts_are_reached_whatever_the_redirects() {
     node.json(&["plugin", "configure", "courier", "--allow-host", &granted.host()]);
     assert_eq!(fetch("/moved", &[]).exits(0).text(), "here");
     assert_eq!(fetch("/packed", &[]).exits(0).text(), "unpacked");
+    for (path, method, body) in [("/moved form", "GET", ""), ("/repeat form", "POST", "form")] {
+        fetch(path, &[]).exits(0);
+        let last = granted.asked().pop().unwrap();
+        assert_eq!((&*last.method, &*last.body), (method, body.as_bytes()));
+    }
     fetch("/endless", &[]).exits(1).says("the limit of 64 MiB");
     fetch("/circle", &[]).exits(1).says("redirects more than 10 times");
     fetch("/file", &[]).exits(1).says("is not an http:// or https:// address");

@@ -113,7 +113,7 @@ async fn read(call: &Call) -> Result {
     let (bytes, tag) = if format == json()? {
         json_and_tag(&record)?
     } else {
-        let bytes = written(call, Some(format)).await?;
+        let bytes = written(call, format).await?;
         let tag = tag(&record, &bytes);
         (bytes, tag)
     };
@@ -143,8 +143,8 @@ async fn negotiate(call: &Call) -> Result<(Name, String)> {
     chosen.cloned()
 }
 
-async fn written(call: &Call, to: Option<Name>) -> Result<Vec<u8>> {
-    let content = records::Content { record: named(call)?, to, file: None };
+async fn written(call: &Call, format: Name) -> Result<Vec<u8>> {
+    let content = records::Content { record: named(call)?, to: Some(format), file: None };
     let bytes = call.visitor.work(|worker| {
         let mut bytes = Vec::new();
         let report = worker.run_with(content, worker.io().writing(&mut bytes))?;
@@ -161,15 +161,15 @@ async fn original(call: Call) -> Result {
     let name = record.format.as_ref().ok_or_else(|| {
         Problem::not_found("the record was made from a document, and has no original")
     })?;
-    if !record.files.is_empty() {
-        let detail = format!(
-            "the original of a record with files is not served; ask for it with ?format={name}"
-        );
-        return Err(Problem::new(StatusCode::CONFLICT, detail));
-    }
     let formats = call.visitor.run(Formats).await?.formats;
     let format = formats.iter().map(|it| &it.format).find(|format| format.name == *name);
-    let bytes = written(&call, None).await?;
+    let original = records::Original(named(&call)?);
+    let bytes = call.visitor.work(|worker| {
+        let mut bytes = Vec::new();
+        worker.run_with(original, worker.io().writing(&mut bytes))?;
+        Ok(bytes)
+    });
+    let bytes = bytes.await?;
     let media_type = format.map_or(content::UNKNOWN, |format| &format.media_type);
     let media_type = [(header::CONTENT_TYPE, content::media_type_of(media_type, &bytes))];
     Ok(unless_known(&call, &tag(&record, &bytes), (media_type, bytes)))

@@ -10,6 +10,7 @@ use stationer_trust::Release;
 use super::resolve::age;
 use super::state::State;
 use super::{Status, Summary};
+use crate::access::Rule;
 use crate::{Io, Node, Operation, Progress, Result, trust};
 
 /// Several components.
@@ -148,6 +149,7 @@ pub struct FormatSummary {
 
 impl Operation for Formats {
     type Output = FormatSummaries;
+    const RULE: Rule = Rule::Anyone;
 
     fn run(self, node: &Node, _: &dyn Io) -> Result<FormatSummaries> {
         let manifests =

@@ -33,6 +33,11 @@ struct Located {
 }
 
 impl Located {
+    fn write_original(&self, io: &dyn Io) -> Result<()> {
+        let lacking = || Error::not_found(format!("the record {} has no original", self.id));
+        Ok(io.write(&self.record.original.as_ref().ok_or_else(lacking)?.bytes)?)
+    }
+
     /// Writes the file called `name`, or else the first, if its restrictions allow.
     fn download(
         &self,
@@ -117,11 +122,23 @@ impl Operation for Content {
             located.download(node, io, self.file.as_deref(), None)?;
             1
         } else {
-            let lacking = || Error::not_found(format!("the record {} has no original", located.id));
-            io.write(&located.record.original.as_ref().ok_or_else(lacking)?.bytes)?;
+            located.write_original(io)?;
             1
         };
         Ok(Written { records, problems: log.finish() })
+    }
+}
+
+/// Writes the bytes that a record was read from, whether or not it has files.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Original(pub Get);
+
+impl Operation for Original {
+    type Output = ();
+    const RULE: Rule = Rule::Collection(Role::Reader);
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<()> {
+        self.0.locate(node, &io.caller())?.write_original(io)
     }
 }
 

@@ -12,7 +12,7 @@ use stationer_model::{Name, Record, RecordId};
 use stationer_store::Collection;
 
 pub use edit::{Assignment, Delete, Deleted, Edit};
-pub use get::{Content, Download, Get};
+pub use get::{Content, Download, Get, Original};
 pub use reprocess::{Difference, Reprocess, Reprocessed};
 pub(crate) use restrict::doubt_about_restrictions;
 pub use restrict::{Measure, Restrict};

@@ -9,6 +9,7 @@ use stationer_store::{Collection, Transaction};
 
 use super::ValueView;
 use crate::components::{Direction, Produced};
+use crate::operation::go_on;
 use crate::transfer::{Deriver, Log, Outcome, Place, Problems};
 use crate::{Io, Node, Operation, Progress, Result};
 
@@ -74,6 +75,7 @@ impl Operation for Reprocess {
             report: Reprocessed { applied: self.apply, ..Default::default() },
         };
         for collection in node.library.named_or_all(self.collection.as_ref())? {
+            go_on(io)?;
             io.progress(Progress::Stage(format!("reading {}", collection.name())));
             let mut transaction = self.apply.then(|| collection.begin(&node.key)).transpose()?;
             run.collection(&collection, &produced, &mut transaction)?;

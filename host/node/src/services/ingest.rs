@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use stationer_model::{Name, Record};
-use stationer_sandbox::{Component, Derived, Document, Problem, Report};
+use stationer_sandbox::{Component, Derived, Document, Guess, Problem, Report};
 use stationer_store::{Collection, Transaction};
 
 use crate::components::Direction;
 use crate::transfer::{
-    HEAD_BYTES, Log, MAX_SOURCE_ID_BYTES, Source, best_handler, readable_formats,
+    CERTAIN, HEAD_BYTES, Log, MAX_SOURCE_ID_BYTES, Source, best_handler, readable_formats,
 };
 use crate::{Error, Node, Result};
 
@@ -44,13 +44,14 @@ pub(super) fn deposit(
 ) -> Result<Report> {
     check_count(documents.len())?;
     let handler = format.as_ref().map(|format| node.registry.handler(format, Direction::Read));
-    let (named, mut report) = (handler.transpose()?.zip(format), Report::default());
+    let mut reader = Reader { node, named: handler.transpose()?.zip(format), last: None };
+    let mut report = Report::default();
 
     // All are read before the collection is locked.
     let (mut read, mut latest) = (Vec::new(), HashMap::new());
     for (item, document) in documents.iter().enumerate() {
         let mut log = Log::default();
-        let records = records_of(node, document, named.clone(), &mut log).unwrap_or_else(|error| {
+        let records = reader.records_of(document, &mut log).unwrap_or_else(|error| {
             log.skip(Default::default(), error);
             Vec::new()
         });
@@ -99,30 +100,39 @@ pub(super) fn delete(node: &Node, collection: &Collection, source_ids: &[String]
     Ok(deleted)
 }
 
-fn records_of(
-    node: &Node,
-    Document { source_id, bytes }: &Document,
+/// Reads the documents of one deposit.
+struct Reader<'a> {
+    node: &'a Node,
     named: Option<(Component, Name)>,
-    log: &mut Log,
-) -> Result<Vec<Record>> {
-    check_identifier(source_id)?;
-    let recognised = || {
+    /// The handler of the document before, which nearly always knows the next.
+    last: Option<Component>,
+}
+
+impl Reader<'_> {
+    fn records_of(&mut self, document: &Document, log: &mut Log) -> Result<Vec<Record>> {
+        let Document { source_id, bytes } = document;
+        check_identifier(source_id)?;
+        let head = &bytes[..bytes.len().min(HEAD_BYTES)];
+        let (handler, format) =
+            self.named.clone().or_else(|| self.recognise(head)).ok_or_else(|| {
+                let known = readable_formats(self.node);
+                Error::invalid(format!("no installed handler knows its format ({known})"))
+            })?;
+        let records = Source::read_with(&handler, &format, "", bytes, log)?.into_iter();
+        Ok(records.map(|record| Record { source_id: source_id.clone(), ..record }).collect())
+    }
+
+    fn recognise(&mut self, head: &[u8]) -> Option<(Component, Name)> {
+        if let Some(last) = &self.last
+            && let Ok(Some(Guess { format, confidence: CERTAIN })) = last.recognise(head, "")
+        {
+            return Some((last.clone(), format));
+        }
         let mut failed =
             |error| tracing::warn!("a component could not look at a document: {error}");
-        let head = &bytes[..bytes.len().min(HEAD_BYTES)];
-        best_handler(node, head, "", &mut failed).map(|(_, handler, format)| (handler, format))
-    };
-    let (handler, format) = named.or_else(recognised).ok_or_else(|| {
-        Error::invalid(format!(
-            "no installed handler knows its format ({})",
-            readable_formats(node)
-        ))
-    })?;
-    let records = Source::read_with(&handler, &format, "", bytes, log)?;
-    Ok(records
-        .into_iter()
-        .map(|record| Record { source_id: source_id.clone(), ..record })
-        .collect())
+        let (_, handler, format) = best_handler(self.node, head, "", &mut failed)?;
+        Some((self.last.insert(handler).clone(), format))
+    }
 }
 
 /// Makes `records` all that the collection has under `source_id`, with their edits kept.

@@ -11,6 +11,7 @@ use stationer_store::{Collection, Settings};
 
 use super::Host;
 use super::call::{Call, Trigger};
+use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
 const MAX_INPUT_BYTES: usize = 16 << 20;
@@ -170,9 +171,8 @@ fn pause(io: &dyn Io, length: Duration, stage: &str) -> Result<()> {
     loop {
         io.progress(Progress::Stage(stage.into()));
         let left = end.saturating_duration_since(Instant::now());
-        if io.is_cancelled() {
-            return Err(Error::new(Kind::Busy, "the task was stopped before it was done"));
-        } else if left.is_zero() {
+        go_on(io)?;
+        if left.is_zero() {
             return Ok(());
         }
         thread::sleep(left.min(PAUSE_SLICE));

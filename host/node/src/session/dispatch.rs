@@ -22,7 +22,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
         documents::{Attach, Process};
         network::{Forget};
-        records::{Content, Delete, Download, Edit, Get, Reprocess, Restrict};
+        records::{Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict};
         search::{Search};
         services::{AddSchedule, List, RemoveSchedule, Schedules, Task};
         status::{Status};

@@ -22,7 +22,7 @@ pub use intake::Reading;
 pub(crate) use intake::give_up;
 pub(crate) use problems::Log;
 pub use problems::{Place, Problem, Problems};
-pub(crate) use recognise::{best_handler, readable_formats};
+pub(crate) use recognise::{CERTAIN, best_handler, readable_formats};
 pub(crate) use sink::{JSON, Sink};
 pub(crate) use source::Source;
 pub(crate) use stream::{HEAD_BYTES, Stream};

@@ -11,7 +11,7 @@ use crate::error::listed;
 use crate::operation::extension_of;
 use crate::{Error, Input, Io, Node, Result};
 
-const CERTAIN: u8 = 100;
+pub(crate) const CERTAIN: u8 = 100;
 
 /// A handler that is no surer than this gives way to a processor that knows the file, or to a
 /// handler that installs itself.

@@ -4,6 +4,7 @@
 //! nonsense in Latin-1: `Müller` would be `Mèuller`, and `España` would be `Espaäna`.
 
 use super::marc8::ESCAPE;
+use crate::field::DELIMITER;
 
 /// An accented vowel, then the plain vowels that Western European languages put after it.
 const BEFORE_A_VOWEL: [(char, &str); 11] = [
@@ -21,12 +22,18 @@ const BEFORE_A_VOWEL: [(char, &str); 11] = [
 ];
 
 /// Whether every letter outside ASCII stands where such a language could have it.
-pub fn is_plausible(bytes: &[u8]) -> bool {
-    let at = |index: Option<usize>| index.and_then(|it| bytes.get(it)).map_or(' ', |&it| it.into());
-    !bytes.contains(&ESCAPE)
-        && (0..bytes.len())
-            .filter(|&index| !bytes[index].is_ascii())
-            .all(|index| fits(at(index.checked_sub(1)), at(Some(index)), at(Some(index + 1))))
+pub fn is_plausible(record: &[u8]) -> bool {
+    let mut subfields = record.split(|&byte| char::from(byte) == DELIMITER);
+    !record.contains(&ESCAPE)
+        && memchr::memmem::find(record, b"&#x").is_none()
+        && subfields.all(|subfield| all_fit(subfield.get(1..).unwrap_or_default()))
+}
+
+fn all_fit(text: &[u8]) -> bool {
+    let at = |index: Option<usize>| index.and_then(|it| text.get(it)).map_or(' ', |&it| it.into());
+    (0..text.len())
+        .filter(|&index| !text[index].is_ascii())
+        .all(|index| fits(at(index.checked_sub(1)), at(Some(index)), at(Some(index + 1))))
 }
 
 fn fits(before: char, letter: char, after: char) -> bool {

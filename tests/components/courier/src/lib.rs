@@ -18,15 +18,12 @@ impl Service for Courier {
                 text(format!("{} {}\n{}", request.method, request.target, String::from_iter(lines)))
             }
             ["header", name, value] => text("").with_header(name, value),
-            ["fetch", url] => {
-                let headers = vec![("authorization".into(), "secret".into())];
-                fetch::send(&Request {
-                    method: "GET".into(),
-                    target: url.into(),
-                    headers,
-                    body: Vec::new(),
-                })?
-            }
+            ["fetch", url, ref body @ ..] => fetch::send(&Request {
+                method: if body.is_empty() { "GET" } else { "POST" }.into(),
+                target: url.into(),
+                headers: vec![("authorization".into(), "secret".into())],
+                body: body.concat().into(),
+            })?,
             ["search", word, ref options @ ..] => listed(
                 &catalog::search(&Plan::from(Filter::words(None, word)), &pairs(options))?.records,
             ),

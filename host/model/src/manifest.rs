@@ -79,6 +79,14 @@ pub struct Format {
     /// Whether the component writes it.
     #[serde(default)]
     pub writes: bool,
+    /// Whether its writer uses the details and the original of a record that another component
+    /// read. If not, the host may leave them out.
+    #[serde(default = "yes", skip_serializing_if = "Clone::clone")]
+    pub writes_details: bool,
+    /// Whether its writer uses only the original of an unedited record in one of the component's
+    /// formats. If so, the host may leave the fields out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub writes_from_original: bool,
 }
 
 fn yes() -> bool {

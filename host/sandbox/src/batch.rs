@@ -106,16 +106,22 @@ fn field<'a>(batch: &'a Batch, value: &Value) -> Option<Field<'a>> {
     })
 }
 
-pub(crate) fn pack<'a>(records: impl Iterator<Item = Outgoing<'a>>) -> Batch {
-    pack_with(records.map(|record| (record, [].as_slice())))
+/// How much of a record goes into a batch. Values are slow to cross, and most of a rich record's
+/// are details.
+#[derive(Clone, Copy)]
+pub(crate) enum Extent {
+    Whole,
+    Original,
+    /// No details, and no original.
+    Summary,
 }
 
-/// As [`pack`], with further attributes for each record.
-pub(crate) fn pack_with<'a>(
-    records: impl Iterator<Item = (Outgoing<'a>, &'a [(&'static str, String)])>,
+/// Packs each record, with any further attributes.
+pub(crate) fn pack<'a>(
+    records: impl Iterator<Item = (Outgoing<'a>, Extent, &'a [(&'static str, String)])>,
 ) -> Batch {
     let mut packer = Packer::default();
-    records.for_each(|(record, attributes)| packer.record(record, attributes));
+    records.for_each(|(record, extent, attributes)| packer.record(record, extent, attributes));
     let Packer { text, names, values, entries, originals, .. } = packer;
     Batch { text, names, values, entries, originals }
 }
@@ -134,6 +140,7 @@ impl Packer {
     fn record(
         &mut self,
         Outgoing { stored_as, record }: Outgoing<'_>,
+        extent: Extent,
         attributes: &[(&str, String)],
     ) {
         let (values, originals) = (self.values.len(), self.originals.len());
@@ -146,7 +153,7 @@ impl Packer {
         {
             self.value(Field::text(attribute::SOURCE_ID, &record.source_id));
         }
-        if let Some(original) = &record.original {
+        if let (Some(original), Extent::Whole | Extent::Original) = (&record.original, extent) {
             self.value(Field::text(attribute::FORMAT, original.format.as_str()));
             for (name, value) in &original.options {
                 self.value(Field::text(&format!("{}{name}", attribute::OPTION_PREFIX), value));
@@ -154,7 +161,14 @@ impl Packer {
             self.originals.extend_from_slice(&original.bytes);
         }
         record.edited.iter().for_each(|name| self.value(Field::text(attribute::EDITED, name)));
-        record.fields.iter().for_each(|field| self.value(field));
+        let fields = record.fields.iter();
+        match extent {
+            Extent::Whole => fields.for_each(|field| self.value(field)),
+            Extent::Summary => {
+                fields.filter(|it| !it.flags.contains(Flags::DETAIL)).for_each(|it| self.value(it))
+            }
+            Extent::Original => {}
+        }
         self.entries.push(Entry {
             values: (self.values.len() - values) as u32,
             original: Span::of(originals..self.originals.len()),
@@ -201,7 +215,9 @@ mod tests {
             fields: fields.into_iter().collect(),
             ..Record::default()
         };
-        let batch = pack([Outgoing { stored_as: None, record: &record }].into_iter());
+        let batch = pack(
+            [(Outgoing { stored_as: None, record: &record }, Extent::Whole, &[][..])].into_iter(),
+        );
         (record, batch)
     }
 

@@ -3,7 +3,7 @@
 use stationer_model::Options;
 
 use super::{Document, Feed, Found, Page, Report};
-use crate::batch::{self, Outgoing};
+use crate::batch::{self, Extent, Outgoing};
 use crate::instance::State;
 use crate::wit::{self, types};
 use crate::{Failure, Problem, Request, Response};
@@ -11,8 +11,12 @@ use crate::{Failure, Problem, Request, Response};
 type Answer<T> = Result<T, types::Failure>;
 
 fn pack(records: &[Found]) -> types::Batch {
-    batch::pack_with(records.iter().map(|Found { id, collection, record, attributes }| {
-        (Outgoing { stored_as: Some((*id, collection)), record }, attributes.as_slice())
+    batch::pack(records.iter().map(|Found { id, collection, record, attributes }| {
+        (
+            Outgoing { stored_as: Some((*id, collection)), record },
+            Extent::Whole,
+            attributes.as_slice(),
+        )
     }))
 }
 

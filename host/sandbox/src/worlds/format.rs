@@ -1,4 +1,4 @@
-//! Format handlers.
+//! Format handlers, as they read.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::error::shorten;
 use crate::instance::Instance;
 use crate::wit::format::Guest;
 use crate::wit::types::{self, Span};
-use crate::{Cause, Component, Derived, Error, NoPowers, Outgoing};
+use crate::{Cause, Component, Derived, Error, NoPowers};
 
 /// A handler's opinion of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -106,26 +106,11 @@ impl Component {
         }
     }
 
-    /// Starts writing a file.
-    pub fn writer(&self, format: &Name, options: &Options) -> Result<Writer, Error> {
-        let (mut instance, options) = (self.handler()?, self.wit_options(options));
-        let resource = instance
-            .ask(|guest, store| guest.writer().call_open(store, format.as_str(), &options))?;
-        Ok(Writer { instance, resource })
-    }
-
-    /// Prepares to write each record as a file of its own.
-    pub fn single_writer(&self, format: &Name, options: &Options) -> SingleWriter {
-        let mut options = self.wit_options(options);
-        options.push(("@single".into(), "true".into()));
-        SingleWriter { component: self.clone(), format: format.clone(), options, instance: None }
-    }
-
-    fn handler(&self) -> Result<Instance<Guest>, Error> {
+    pub(super) fn handler(&self) -> Result<Instance<Guest>, Error> {
         instantiate!(self, format, Box::new(NoPowers))
     }
 
-    fn checked_problems(
+    pub(super) fn checked_problems(
         &self,
         problems: Vec<types::Problem>,
         items: usize,
@@ -212,60 +197,5 @@ impl Reader {
         let problems = component.checked_problems(problems, originals.len(), 0)?;
         self.instance = Some(instance);
         Ok((derived, problems))
-    }
-}
-
-/// Writes one file. An error ends the file.
-pub struct Writer {
-    instance: Instance<Guest>,
-    resource: ResourceAny,
-}
-
-impl Writer {
-    /// Returns the next part of the file.
-    pub fn write<'a>(
-        &mut self,
-        records: impl Iterator<Item = Outgoing<'a>>,
-    ) -> Result<(Vec<u8>, Vec<Problem>), Error> {
-        let batch = batch::pack(records);
-        let (bytes, problems) = self
-            .instance
-            .call(|guest, store| guest.writer().call_write(store, self.resource, &batch))?;
-        Ok((bytes, self.instance.component().checked_problems(problems, batch.entries.len(), 0)?))
-    }
-
-    /// Returns the end of the file.
-    pub fn finish(mut self) -> Result<Vec<u8>, Error> {
-        self.instance.ask(|guest, store| guest.writer().call_finish(store, self.resource))
-    }
-}
-
-/// Writes files of one record each. After an error it goes on with a fresh instance.
-pub struct SingleWriter {
-    component: Component,
-    format: Name,
-    options: types::Options,
-    instance: Option<Instance<Guest>>,
-}
-
-impl SingleWriter {
-    /// Returns the file, which is to be ignored if a problem says that the record was skipped.
-    pub fn write(&mut self, record: Outgoing<'_>) -> Result<(Vec<u8>, Vec<Problem>), Error> {
-        let mut instance = self.instance.take().map_or_else(|| self.component.handler(), Ok)?;
-        let batch = batch::pack([record].into_iter());
-        let (bytes, problems) = instance.ask(|guest, store| {
-            let writer = guest.writer();
-            let resource =
-                match writer.call_open(&mut *store, self.format.as_str(), &self.options)? {
-                    Ok(resource) => resource,
-                    Err(failure) => return Ok(Err(failure)),
-                };
-            let (start, problems) = writer.call_write(&mut *store, resource, &batch)?;
-            let end = writer.call_finish(&mut *store, resource)?;
-            resource.resource_drop(store)?;
-            Ok(end.map(|end| ([start, end].concat(), problems)))
-        })?;
-        self.instance = Some(instance);
-        Ok((bytes, self.component.checked_problems(problems, 1, 0)?))
     }
 }

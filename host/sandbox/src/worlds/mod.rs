@@ -14,14 +14,16 @@ mod process;
 mod query;
 mod replication;
 mod service;
+mod writing;
 
 use stationer_model::manifest::World;
 
-pub use format::{Guess, Piece, Pieces, Problem, Reader, SingleWriter, Splitter, Writer};
+pub use format::{Guess, Piece, Pieces, Problem, Reader, Splitter};
 pub use process::{Job, Output};
 pub use query::Answer;
 pub use replication::{Candidate, Goal};
 pub use service::{Request, Response};
+pub use writing::{SingleWriter, Writer};
 
 use crate::{Component, Error, NoPowers};
 

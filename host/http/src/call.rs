@@ -34,18 +34,28 @@ impl Call {
 
     /// The body, as a file of any allowed size.
     pub(crate) fn upload(&self) -> Result<Upload> {
+        if self.media_type().starts_with("multipart/") {
+            let detail = "a multipart form is not supported; send the file itself as the body, \
+                as `curl -T FILE` does";
+            return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+        }
         self.body_within(self.visitor.site.settings.limits.upload_bytes)
     }
 
     pub(crate) async fn json<T: DeserializeOwned>(&self) -> Result<T> {
-        let stated = self.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-        if stated.map(essence).is_none_or(|stated| stated != "application/json") {
+        if self.media_type() != "application/json" {
             let detail = "the body should be JSON, sent with Content-Type: application/json";
             return Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
         }
         let bytes = self.body_within(self.visitor.site.settings.limits.body_bytes)?.whole().await?;
         serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
             .map_err(|cause| Problem::invalid(format!("the body cannot be used: {cause}")))
+    }
+
+    /// What the body is said to be; empty if that is not stated.
+    fn media_type(&self) -> String {
+        let stated = self.headers.get(header::CONTENT_TYPE);
+        stated.map(|value| essence(&String::from_utf8_lossy(value.as_bytes()))).unwrap_or_default()
     }
 
     fn body_within(&self, limit: u64) -> Result<Upload> {

@@ -43,6 +43,27 @@ pub struct Manifest {
     /// The IRI that each prefix of its field names stands for.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub namespaces: BTreeMap<String, String>,
+    /// Every option that it takes, with one line on each. Without the list, any name may be one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub options: Option<BTreeMap<String, String>>,
+}
+
+/// A name that a manifest's list of options lacks.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownOption(String);
+
+impl Manifest {
+    /// Fails, with the options that there are, if it lists them and `name` is not one.
+    pub fn check_option(&self, name: &str) -> Result<(), UnknownOption> {
+        let Some(known) = self.options.as_ref().filter(|known| !known.contains_key(name)) else {
+            return Ok(());
+        };
+        let lines: String =
+            known.iter().map(|(name, line)| format!("\n  {name}: {line}")).collect();
+        let offer = if known.is_empty() { "it takes none" } else { "it takes these:" };
+        Err(UnknownOption(format!("{} has no option {name:?}; {offer}{lines}", self.name)))
+    }
 }
 
 /// A metadata format.

@@ -228,6 +228,25 @@ impl fmt::Display for Networks {
     }
 }
 
+impl Pages {
+    /// The fewest ranges that hold just `pages`, which are in ascending order.
+    pub fn spanning(pages: impl IntoIterator<Item = u32>) -> Vec<Self> {
+        let mut ranges = Vec::<Self>::new();
+        for page in pages {
+            match ranges.last_mut() {
+                Some(range) if page.saturating_sub(range.last) <= 1 => range.last = page,
+                _ => ranges.push(Self { first: page, last: page }),
+            }
+        }
+        ranges
+    }
+
+    /// Whether it names a page that a file of `count` pages lacks.
+    pub fn goes_beyond(self, count: u32) -> bool {
+        count < if self.last == u32::MAX { self.first } else { self.last }
+    }
+}
+
 impl FromStr for Pages {
     type Err = InvalidRestriction;
 

@@ -27,6 +27,12 @@ pub const FULL_TEXT: &str = "stationer:text";
 /// The field whose values are the [restrictions](crate::restriction) on a record's files.
 pub const RESTRICTION: &str = "stationer:restriction";
 
+/// Whether `name` has the node's own prefix, but is no field that a record can have.
+pub fn is_unknown_own(name: &str) -> bool {
+    name != RESTRICTION
+        && name.split_once(':').is_some_and(|(prefix, _)| prefix.eq_ignore_ascii_case("stationer"))
+}
+
 /// The element that the field `name` is, or that it refines according to DCMI or BIBO.
 pub fn element_of(name: &str) -> Option<&'static str> {
     element_position(name).map(|position| ELEMENTS[position])

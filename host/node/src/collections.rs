@@ -9,7 +9,7 @@ use stationer_store::{Collection, Settings};
 
 use crate::access::{Role, Rule};
 use crate::operation::go_on;
-use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
+use crate::{Error, Io, Kind, Node, Operation, Progress, Result, trust};
 
 const MAX_DESCRIPTION_BYTES: usize = 4096;
 
@@ -96,9 +96,11 @@ pub struct Create(pub Settings);
 impl Operation for Create {
     type Output = Summary;
 
-    fn run(self, node: &Node, _: &dyn Io) -> Result<Summary> {
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
         check_description(&self.0.description)?;
-        Ok(Summary::of(&node.library.collections.create(self.0, &node.key)?))
+        let collection = node.library.collections.create(self.0, &node.key)?;
+        audit_visibility(node, io, &collection, false)?;
+        Ok(Summary::of(&collection))
     }
 }
 
@@ -134,8 +136,11 @@ impl Operation for Configure {
                 return Err(Error::new(Kind::Conflict, message));
             }
             node.library.collections.rename(&collection, name, &node.key)?;
+            let detail = format!("to {}", collection.name());
+            trust::audit(node, io, "rename collection", &self.collection, detail)?;
         }
         let mut transaction = collection.begin(&node.key)?;
+        let was_public = collection.is_public();
         if let Some(public) = self.public {
             transaction.set_public(public);
         }
@@ -143,8 +148,23 @@ impl Operation for Configure {
             transaction.describe(description);
         }
         transaction.commit("change the settings")?;
+        audit_visibility(node, io, &collection, was_public)?;
         Ok(Summary::of(&collection))
     }
+}
+
+/// Notes in the audit log that a collection has become public or private, if it has.
+pub(crate) fn audit_visibility(
+    node: &Node,
+    io: &dyn Io,
+    collection: &Collection,
+    was_public: bool,
+) -> Result<()> {
+    if collection.is_public() == was_public {
+        return Ok(());
+    }
+    let action = if was_public { "make private" } else { "make public" };
+    trust::audit(node, io, action, collection.name(), collection.id())
 }
 
 fn check_description(text: &str) -> Result<()> {
@@ -172,7 +192,10 @@ impl Operation for Remove {
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
         let collection = io.caller().collection(node, &self.0, Role::Owner)?;
         node.library.remove_if(&collection, |_| true)?;
-        Ok(Summary::of(&collection))
+        let summary = Summary::of(&collection);
+        let detail = format!("{}, records: {}", summary.id, summary.records);
+        trust::audit(node, io, "remove collection", &summary.name, detail)?;
+        Ok(summary)
     }
 }
 

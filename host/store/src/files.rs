@@ -22,7 +22,12 @@ impl Files {
 
     /// Stores all that `source` gives, durably, without holding it in memory. Returns its digest and
     /// its size.
-    pub fn put(&self, mut source: impl Read) -> Result<(Digest, u64)> {
+    pub fn put(&self, source: impl Read) -> Result<(Digest, u64)> {
+        self.put_noting_repeat(source).map(|(digest, size, _)| (digest, size))
+    }
+
+    /// As [`put`](Self::put), and says whether the file was here before.
+    pub fn put_noting_repeat(&self, mut source: impl Read) -> Result<(Digest, u64, bool)> {
         let (mut staged, mut hasher, mut chunk) =
             (self.0.stage()?, Hasher::default(), vec![0; CHUNK_BYTES]);
         loop {
@@ -35,9 +40,9 @@ impl Files {
             staged.append(&chunk[..length])?;
         }
         let (digest, size) = (hasher.finish(), staged.length());
-        let name = digest.to_string();
+        let (name, is_repeat) = (digest.to_string(), self.contains(digest));
         staged.publish(&self.0.folder(&name[..2])?, &name)?;
-        Ok((digest, size))
+        Ok((digest, size, is_repeat))
     }
 
     /// Whether the file is here.

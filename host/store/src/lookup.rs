@@ -33,7 +33,7 @@ pub(crate) struct Location {
 
 const LOCATION_BYTES: usize = 18;
 
-/// Follows the one location in the entry of a deleted record.
+/// Ends the entry of a deleted record, whose locations are its last version and its deletion.
 const TOMBSTONE: u8 = 0;
 
 impl Location {
@@ -149,6 +149,19 @@ impl Lookup {
         Ok(self.entry(id)?.map(|(versions, is_deleted)| (versions.latest, is_deleted)))
     }
 
+    /// Whether the change at `location` is still the last one of its record.
+    pub(crate) fn is_last(&self, id: RecordId, location: Location) -> Result<bool> {
+        Ok(!self.database.checked(self.database.tree.contains_key(self.revised_key(id)))?
+            || self.last(id)?.is_some_and(|(last, _)| last == location))
+    }
+
+    /// The place of a deleted record's last version.
+    pub(crate) fn before_deletion(&self, id: RecordId) -> Result<Option<Location>> {
+        let deleted =
+            self.entry(id)?.filter(|(it, is_deleted)| *is_deleted && it.first != it.latest);
+        Ok(deleted.map(|(versions, _)| versions.first))
+    }
+
     fn entry(&self, id: RecordId) -> Result<Option<(Versions, bool)>> {
         let Some(value) = self.database.checked(self.database.tree.get(self.key(id)))? else {
             return Ok(None);
@@ -168,11 +181,20 @@ impl Lookup {
             for (index, entry) in (0..).zip(&table.entries) {
                 let latest = Location { sequence: head.sequence, pack_offset: table.offset, index };
                 let earlier = match (entry.kind, changed.get(&entry.id)) {
-                    (Kind::Update, Some((versions, _))) => Some(*versions),
-                    (Kind::Update, None) => self.get(entry.id)?,
+                    (Kind::Update, Some((versions, _))) => Some(versions.first),
+                    (Kind::Update, None) => self.get(entry.id)?.map(|versions| versions.first),
+                    (Kind::Delete, Some((versions, _))) => Some(versions.latest),
+                    (Kind::Delete, None) => match self.get(entry.id)? {
+                        Some(versions) => Some(versions.latest),
+                        None => self.before_deletion(entry.id)?,
+                    },
                     _ => None,
                 };
-                let first = earlier.map_or(latest, |versions| versions.first);
+                if entry.kind != Kind::Add {
+                    let revised = self.database.tree.insert(self.revised_key(entry.id), &[]);
+                    self.database.checked(revised)?;
+                }
+                let first = earlier.unwrap_or(latest);
                 changed.insert(entry.id, (Versions { first, latest }, entry.kind));
             }
         }
@@ -182,10 +204,11 @@ impl Lookup {
         for (id, (Versions { first, latest }, kind)) in changed {
             value.clear();
             first.write(&mut value);
+            if latest != first {
+                latest.write(&mut value);
+            }
             if kind == Kind::Delete {
                 value.push(TOMBSTONE);
-            } else if latest != first {
-                latest.write(&mut value);
             }
             self.database.checked(tree.insert(self.key(id), value.as_slice()))?;
         }
@@ -199,6 +222,16 @@ impl Lookup {
             self.database.checked(key.and_then(|key| self.database.tree.remove(key)))?;
         }
         Ok(())
+    }
+
+    /// Marks a record that has changed since it was added. These keys lie together and are few, so
+    /// they stay in the cache while a listing passes all the others.
+    fn revised_key(&self, id: RecordId) -> [u8; 16 + 1 + RecordId::LEN] {
+        let mut key = [0; _];
+        key[..16].copy_from_slice(&self.prefix);
+        key[16] = !id.as_bytes()[0];
+        key[17..].copy_from_slice(id.as_bytes());
+        key
     }
 
     fn key(&self, id: RecordId) -> [u8; 16 + RecordId::LEN] {

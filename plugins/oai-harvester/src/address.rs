@@ -10,7 +10,7 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b
 const ARGUMENTS: [&str; 7] =
     ["verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken"];
 
-/// It is shown without its query, which may hold a key.
+/// It is shown without its user, its password and its query, which may hold a key.
 pub struct Address {
     path: String,
     /// The parameters that are not the protocol's, as they were written.
@@ -39,6 +39,25 @@ impl Address {
         Some(percent_decode_str(value?).decode_utf8_lossy().into())
     }
 
+    /// What tells this repository from others. A new password does not make it another.
+    pub fn identity(&self) -> String {
+        let url = self.url(&[]);
+        match self.around_credentials() {
+            Some((scheme, credentials, rest)) => {
+                let user = credentials.split(':').next().unwrap_or_default();
+                format!("{scheme}://{user}@{rest}{}", &url[self.path.len()..])
+            }
+            None => url,
+        }
+    }
+
+    /// The scheme, `USER:PASSWORD`, and all from the host on.
+    fn around_credentials(&self) -> Option<(&str, &str, &str)> {
+        let (scheme, rest) = self.path.split_once("://")?;
+        let at = rest.split('/').next()?.rfind('@')?;
+        Some((scheme, &rest[..at], &rest[at + 1..]))
+    }
+
     /// The URL of a request. Each value is encoded once, whatever it looks like.
     pub fn url(&self, arguments: &[(&str, &str)]) -> String {
         let encoded = arguments
@@ -51,6 +70,9 @@ impl Address {
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.path)
+        match self.around_credentials() {
+            Some((scheme, _, rest)) => write!(f, "{scheme}://{rest}"),
+            None => f.write_str(&self.path),
+        }
     }
 }

@@ -9,6 +9,11 @@ use crate::task::Source;
 use crate::time::{self, Seconds};
 use crate::window::Granularity;
 
+const NO_BASE_URL: &str = "; the address does not answer as an OAI-PMH base URL, \
+    which often ends in /oai or /oai/request";
+
+const NO_ENTRY: &str = "; if it needs a password, give the URL as https://USER:PASSWORD@HOST/PATH";
+
 /// Why a request gave nothing. Each cause reads on from the server's address.
 pub enum Trouble {
     /// No response came.
@@ -45,6 +50,12 @@ impl Client<'_> {
         self.ask("ListMetadataFormats", &[]).map(|(it, _)| it.prefixes).unwrap_or_default()
     }
 
+    /// One page, unless the server fails to give it.
+    pub fn list_sets(&self, token: Option<&str>) -> Option<Vec<u8>> {
+        let token = token.map(|token| ("resumptionToken", token));
+        self.ask("ListSets", token.as_slice()).ok().map(|(_, response)| response.body)
+    }
+
     pub fn list_records(&self, arguments: &[(&str, &str)]) -> Result<Answer, Trouble> {
         let (envelope, response) = self.ask(LISTS[0], arguments)?;
         let date = envelope.date.or_else(|| time::http(response.header("date")?));
@@ -76,19 +87,21 @@ impl Client<'_> {
             _ => Trouble::Barred(error),
         })?;
         let status = format!("answered with HTTP status {}", response.status);
+        // An address that has given a token is a repository's, whatever it answers now.
+        let is_proven = arguments.iter().any(|(name, _)| *name == "resumptionToken");
+        let doubt = if is_proven { "" } else { NO_BASE_URL };
         match (response.status, Envelope::read(&response.body, &self.source.decoding)) {
             (408 | 429 | 502..=504, _) => Err(Trouble::Busy(status, self.retry_after(&response))),
             // Servers send the protocol's errors with any status.
             (_, Ok(envelope)) if envelope.refusal.is_some() => Ok((envelope, response)),
             (200..300, Ok(envelope)) => Ok((envelope, response)),
-            (200..300, Err(body)) => Err(Trouble::Wrong(format!(
-                "sent {body} instead of OAI-PMH; check that this is the repository's base URL"
-            ))),
-            (500 | 509.., _) => Err(Trouble::Faulty(status, self.retry_after(&response))),
-            (404, _) => {
-                Err(Trouble::Wrong(status + "; check that this is the repository's base URL"))
+            (200..300, Err(body)) => {
+                Err(Trouble::Wrong(format!("sent {body} instead of OAI-PMH{doubt}")))
             }
-            _ => Err(Trouble::Wrong(status)),
+            (500 | 509.., _) => Err(Trouble::Faulty(status, self.retry_after(&response))),
+            (401, _) => Err(Trouble::Wrong(status + NO_ENTRY)),
+            (403 | 407, _) => Err(Trouble::Wrong(status)),
+            _ => Err(Trouble::Wrong(status + doubt)),
         }
     }
 

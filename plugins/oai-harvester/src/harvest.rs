@@ -11,11 +11,11 @@ use crate::report::{Place, Report};
 use crate::response::Refusal;
 use crate::retry::{self, Verdict};
 use crate::settings::Settings;
-use crate::store;
 use crate::task::Source;
 use crate::time::{DAY, Seconds};
 use crate::versions::Versions;
 use crate::window::{Granularity, Window};
+use crate::{sets, store};
 
 /// How often a list is begun again because the server lost its place.
 const MAX_RESTARTS: u32 = 2;
@@ -171,7 +171,15 @@ impl<'a> Harvest<'a> {
             self.checkpoint.harvested = list.began.or(self.checkpoint.harvested);
         }
         self.remember(None)?;
-        Ok(Next::Done)
+        self.objection_to_set(list).map_or(Ok(Next::Done), |cause| Err(self.failure(&cause)))
+    }
+
+    /// Servers answer for an unknown set as for an empty one.
+    fn objection_to_set(&self, list: &List) -> Option<String> {
+        let Source { set, bounds, .. } = self.source;
+        let is_undated = bounds.from.is_none() && bounds.until.is_none();
+        let is_suspect = list.listed == 0 && is_undated && self.checkpoint.harvested.is_none();
+        sets::objection(&self.client, set.as_deref().filter(|_| is_suspect)?)
     }
 
     fn refused(&mut self, mut list: List, refusal: &Refusal) -> Result<Next> {

@@ -13,6 +13,7 @@ mod repeats;
 mod report;
 mod response;
 mod retry;
+mod sets;
 mod settings;
 mod store;
 mod task;

@@ -72,7 +72,7 @@ impl Source {
         let [from, until] = [self.bounds.from, self.bounds.until]
             .map(|bound| bound.map(|it| it.to_string()).unwrap_or_default());
         let [set, format] = [&self.set, &self.format].map(|it| it.as_deref().unwrap_or_default());
-        let parts = [&self.address.url(&[]), set, &self.prefix, format, &from, &until];
+        let parts = [&self.address.identity(), set, &self.prefix, format, &from, &until];
         format!("{:016x}", fingerprint(parts))
     }
 }

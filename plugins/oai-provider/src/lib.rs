@@ -7,6 +7,7 @@ mod arguments;
 mod datestamp;
 mod fault;
 mod formats;
+mod link;
 mod payload;
 mod query;
 mod record;

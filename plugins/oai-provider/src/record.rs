@@ -8,32 +8,42 @@ use stationer_sdk::{Error, Record, Result};
 use crate::formats::Format;
 use crate::reply::Reply;
 use crate::settings::Settings;
-use crate::{datestamp, payload, set};
+use crate::{datestamp, link, payload, set};
 
 pub struct Item<'a> {
     record: Record<'a>,
     /// None in a tombstone.
     metadata: Option<Cow<'a, str>>,
+    takes_link: bool,
 }
 
 impl<'a> Item<'a> {
     /// Fails if `record`, which the catalog was asked for in `format`, cannot be given in it.
     pub fn new(record: Record<'a>, format: &Format) -> Result<Self> {
         if is_deleted(record) {
-            return Ok(Self { record, metadata: None });
+            return Ok(Self { record, metadata: None, takes_link: false });
         }
         if let Some(problem) = record.first(attribute::PROBLEM) {
             return Err(Error::new(problem));
         }
         let (_, file) = record.original().unwrap_or_default();
-        Ok(Self { record, metadata: Some(payload::embeddable(file, format)?) })
+        let metadata = Some(payload::embeddable(file, format)?);
+        Ok(Self { record, metadata, takes_link: format.name == link::FORMAT })
     }
 
     pub fn write(&self, settings: &Settings<'_>, reply: &mut Reply) -> Result<()> {
         reply.markup(&["<record>"]);
         self.write_header(settings, reply)?;
         if let Some(metadata) = &self.metadata {
-            reply.markup(&["<metadata>", metadata, "</metadata>"]);
+            let url = settings.records_url.as_deref().filter(|_| self.takes_link);
+            match url.and_then(|url| Some((url, link::place(metadata)?))) {
+                Some((url, (before, after))) => {
+                    reply.markup(&["<metadata>", before, "  <dc:identifier>", url]);
+                    reply.text(self.record.id().unwrap_or_default());
+                    reply.markup(&["</dc:identifier>\n", after, "</metadata>"]);
+                }
+                None => reply.markup(&["<metadata>", metadata, "</metadata>"]),
+            }
         }
         reply.markup(&["</record>\n"]);
         Ok(())

@@ -1,7 +1,7 @@
 //! What the operator configured, and what the host says of the request.
 
 use jiff::Timestamp;
-use stationer_sdk::{Error, Options, Result};
+use stationer_sdk::{Error, Options, Result, xml};
 
 use crate::datestamp;
 
@@ -20,6 +20,8 @@ pub struct Settings<'a> {
     pub page_records: usize,
     pub is_federation: bool,
     pub base_url: &'a str,
+    /// What comes before a record's identifier in a link to it, as XML; none if links are not wanted.
+    pub records_url: Option<String>,
     pub now: Timestamp,
 }
 
@@ -43,6 +45,9 @@ impl<'a> Settings<'a> {
             Some(_) => return Err(wrong("page-size", &format!("from 1 to {MAX_PAGE_RECORDS}"))),
         };
         let federation = context.get("federation").unwrap_or("false").parse();
+        let links = context.get("record-links").unwrap_or("true").parse();
+        let has_links: bool = links.map_err(|_| wrong("record-links", "true or false"))?;
+        let node_url = context.get("@base-url").filter(|_| has_links);
         Ok(Self {
             name,
             admin_emails,
@@ -50,6 +55,7 @@ impl<'a> Settings<'a> {
             page_records,
             is_federation: federation.map_err(|_| wrong("federation", "true or false"))?,
             base_url: context.get("@url").unwrap_or_default(),
+            records_url: node_url.map(|url| format!("{}/api/v1/records/", xml::escape(url))),
             now: datestamp::from_host(context.get("@now"))?,
         })
     }

@@ -134,7 +134,6 @@ fn each_caller_gets_the_files_and_pages_that_are_open_to_them() {
         (&["--networks", "192.0.2.0/24"], [403, 403, 200]),
         (&["--networks", "192.0.2.0/24,127.0.0.0/8"], [200, 200, 200]),
         (&["--embargo", "2999-01-01"], [403, 403, 200]),
-        (&["--embargo", "2001-01-01"], [200, 200, 200]),
     ] {
         restrict(flags);
         assert_eq!([statuses(""), statuses("/text")], [expected; 2], "{flags:?}");
@@ -156,10 +155,25 @@ fn each_caller_gets_the_files_and_pages_that_are_open_to_them() {
         get(&node, "", &format!("{file}/text")).text(),
         "Preface on tides\nIndex of comets\n"
     );
+    let text = |token, query: &str| get(&node, token, &format!("{file}/text{query}"));
+    let withheld = |token| text(token, "").header("stationer-withheld-pages").to_owned();
+    assert_eq!([withheld(""), withheld(&editor)], ["2", ""]);
+    assert_eq!(text("", "?option=page=3").is(200).text(), "Index of comets\n");
+    assert_eq!(statuses("/text?option=page=2"), [403, 403, 200]);
+    assert!(text("", "?option=page=4").is(400).text().contains("no page 4: the last is 3"));
+    text("", "?option=page=0").is(400);
     assert_eq!(statuses("/thumbnail"), [200; 3]);
     assert_eq!(statuses("/thumbnail?option=page%3D2"), [403, 403, 200]);
     assert_eq!(statuses("/page?option=page%3D02&option=width%3D50"), [403, 403, 200]);
 
     restrict(&["--closed", "--download-only"]);
     assert_eq!([statuses(""), statuses("/thumbnail")], [[403, 403, 200], [200; 3]]);
+
+    let edit = |value: &str| {
+        let change = json!({ "set": { "stationer:restriction": [{ "value": value }] } });
+        call(&node, &editor, "PATCH", &format!("/records/{id}")).send_json(&change)
+    };
+    edit("closed file=Thesis.pdf").is(400);
+    edit("closed until=2001-01-01").is(200);
+    assert_eq!([statuses(""), statuses("/text")], [[200; 3]; 2]);
 }

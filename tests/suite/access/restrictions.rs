@@ -42,6 +42,8 @@ fn a_peer_gets_neither_a_restricted_file_nor_its_words() {
     assert_eq!(ask(&peer, "perihelion")["total"], 1);
     assert_eq!(peer.run(&download).exits(0).stdout, thesis());
 
+    peer.refuses(&["process", "text", "--record", &id], "only on the node that holds a record");
+
     holder.json(&["restrict", &id, "--pages", "2", "--closed"]);
     let hidden = ask(&peer, "perihelion");
     assert_eq!((&hidden["total"], &hidden["facets"]["dc:format"]), (&json!(0), &json!([])));
@@ -106,7 +108,9 @@ fn an_embargo_ends_by_itself_and_a_rebuilt_index_agrees() {
     let before = commits();
 
     let end = jiff::Timestamp::try_from(SystemTime::now() + Duration::from_secs(3)).unwrap();
-    let record = holder.json(&["restrict", &id, "--pages", "2", "--embargo", &end.to_string()]);
+    // Unlike `restrict`, an edit takes an embargo that has ended, as it may have on a slow machine.
+    let record =
+        holder.json(&["edit", &id, "--add", &format!("{FIELD}=closed pages=2 until={end}")]);
     let was_in_force = jiff::Timestamp::now() < end;
     eventually("the embargo ends", || (ask(&peer, "perihelion")["total"] == 1).then_some(()));
     assert!(jiff::Timestamp::now() >= end);
@@ -145,7 +149,18 @@ fn a_sidecar_restricts_its_document_and_an_edit_outlasts_it() {
     assert_eq!(restrictions(&read_back), edited);
 
     node.write("in/thesis.mtd", part(3));
-    assert_eq!(node.json(&["import", "in", "-c", "theses"])["updated"], 1);
+    let import = || node.run(&["import", "in", "-c", "theses"]).exits(0);
+    import().says("the source states a new restriction").says("closed pages=3-3");
+    assert_eq!(
+        restrictions(&node.json(&["get", &id])),
+        [&edited[0], &edited[1], "closed pages=3-3"]
+    );
+
+    // One that was lifted stays so, whatever else changes in the source.
+    node.json(&["restrict", &id, "--pages", "3", "--open"]);
+    node.write("in/thesis.mtd", part(3).replace("Tese", "Tese revista"));
+    assert!(!import().stderr.contains("restriction"));
+    assert_eq!(node.found("revista").len(), 1);
     assert_eq!(restrictions(&node.json(&["get", &id])), edited);
 
     node.refuses(
@@ -154,8 +169,82 @@ fn a_sidecar_restricts_its_document_and_an_edit_outlasts_it() {
     );
     node.refuses(&["restrict", &id, "--pages", "9", "--open"], "no restriction names just that");
     node.refuses(&["edit", &id, "--add", &format!("{FIELD}=closed until=May")], "expected a date");
+    let misnamed = format!("{FIELD}=closed file=Thesis.pdf");
+    node.refuses(
+        &["edit", &id, "--add", &misnamed],
+        "no file called Thesis.pdf; it has thesis.pdf",
+    );
+    node.refuses(&["edit", &id, "--set", "stationer:restrictions=closed"], "is not a field");
     node.run(&["restrict", &id, "--pages", "5-1", "--closed"]).exits(2).says("such as 7, 12-30");
     assert_eq!(restrictions(&node.json(&["restrict", &id, "--pages", "2", "--open"])), edited[1..]);
+}
+
+#[test]
+fn no_restriction_ends_unsaid() {
+    let node = Node::new();
+    let id = publish_thesis(&node);
+    let restrict = |flags: &[&str]| node.run(&[&["restrict", &id], flags].concat());
+    let standing = || restrictions(&node.json(&["get", &id]));
+    restrict(&["--embargo", "2001-01-01"]).exits(1).says("is over already");
+    for flags in
+        [&["--embargo", "2999-01-01"][..], &["--signed-in"], &["--pages", "2-", "--closed"]]
+    {
+        assert_eq!(restrict(flags).exits(0).stderr, "");
+    }
+    restrict(&["--closed"]).exits(0).says("`closed` replaces `signed-in`");
+    restrict(&["--embargo", "2998-01-01"]).exits(0).says("replaces `closed until=2999-01-01`");
+    restrict(&["--pages", "40-50", "--closed"]).exits(0).says("thesis.pdf ends with p. 3");
+    let before = standing();
+    assert_eq!(
+        before,
+        ["closed pages=2-", "closed", "closed until=2998-01-01", "closed pages=40-50"]
+    );
+
+    let import = |folder| node.run(&["import", folder, "-c", "theses"]).exits(0);
+    for is_rebuilt in [false, true] {
+        node.json(&["delete", &id]);
+        if is_rebuilt {
+            node.json(&["reindex"]);
+        }
+        import("in").says("comes back with its restrictions");
+        assert_eq!(standing(), before);
+    }
+    assert_eq!(node.found("tides"), [""; 0]);
+
+    let twin = "copy.pdf is restricted in in/thesis.pdf";
+    let copy = node.write("more/copy.pdf", thesis());
+    node.write("more/note.txt", "A note");
+    import("more").says(twin);
+    assert_eq!(import("more").stderr, "");
+    node.run(&["attach", "more/note.txt", &copy]).exits(0).says(twin);
+}
+
+#[test]
+fn the_audit_log_has_what_was_opened_and_closed() {
+    let node = Node::new();
+    let id = publish_thesis(&node);
+    publish_thesis(&node);
+    node.json(&["restrict", &id, "--closed"]);
+    node.json(&["edit", &id, "--set", "title=Tides"]);
+    node.json(&["edit", &id, "--unset", FIELD]);
+    node.json(&["collection", "set", "theses", "--private"]);
+    node.json(&["collection", "rename", "theses", "papers"]);
+    node.json(&["collection", "remove", "papers", "--yes"]);
+
+    let expected = [
+        ["make public", "theses", ""],
+        ["restrict", &id, "in/thesis.pdf in theses: [closed], was []"],
+        ["restrict", &id, "[], was [closed]"],
+        ["make private", "theses", ""],
+        ["rename collection", "theses", "to papers"],
+        ["remove collection", "papers", "records: 1"],
+    ];
+    let events = node.json(&["trust", "log"])["events"].as_array().unwrap().clone();
+    assert_eq!(events.len(), expected.len(), "{events:#?}");
+    for (event, [action, subject, detail]) in events.iter().zip(expected) {
+        assert_eq!([&event["action"], &event["subject"]], [action, subject]);
+        assert!(string(&event["detail"]).contains(detail), "{event}");
+    }
 }
 
 #[test]

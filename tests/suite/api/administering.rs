@@ -34,6 +34,12 @@ fn a_service_is_trusted_installed_put_to_work_and_removed() {
 
     let task = |input| json!({ "operation": "run", "input": input });
     assert_eq!(api.finish(api.json("POST", "/tasks", task("steps 2")))["result"]["body"], "done");
+    let input = json!({ "url": "http://127.0.0.1/oai", "collection": "c", "check": true });
+    let check =
+        |input| api.json("POST", "/tasks", json!({ "operation": "harvest", "input": input }));
+    let [object, text] = [input.clone(), input.to_string().into()].map(|it| api.finish(check(it)));
+    assert_eq!((&object["state"], &object["result"]), (&json!("done"), &text["result"]));
+    check(json!(7)).is(400);
     let endless = api.json("POST", "/tasks", task("wait")).is(202).json();
     let path = format!("/jobs/{}", endless["id"].as_str().unwrap());
     eventually("the task is at work", || {

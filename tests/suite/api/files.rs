@@ -33,6 +33,10 @@ fn a_file_comes_back_whole_or_in_ranges() {
     assert_eq!(outside.header("content-range"), "bytes */3200000");
     with("if-none-match", tag).call().is(304);
 
+    for (method, path) in [("PUT", PATH), ("POST", "/collections/c/import")] {
+        let form = api.http(method, path).header("content-type", "Multipart/form-data; boundary=x");
+        refused(form.send("--x--"), 415, "curl -T");
+    }
     api.http("PUT", PATH).header("if-none-match", "*").send("new").is(412);
     api.http("PUT", PATH).header("if-match", tag).send("").is(200);
     assert_eq!(api.call("GET", PATH).is(200).body, b"");

@@ -9,36 +9,7 @@ use stationer_model::Digest;
 
 use super::samples::book;
 use super::support::{counts, export, head, holding, search, texts};
-use crate::harness::{Node, Run, network};
-
-/// A PDF with one line of text on each page.
-fn pdf(pages: &[&str]) -> Vec<u8> {
-    let kids: Vec<_> = (0..pages.len()).map(|page| format!("{} 0 R", 4 + 2 * page)).collect();
-    let mut objects = vec![
-        "<< /Type /Catalog /Pages 2 0 R >>".to_owned(),
-        format!("<< /Type /Pages /Kids [{}] /Count {} >>", kids.join(" "), pages.len()),
-        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>".to_owned(),
-    ];
-    for text in pages {
-        let content = format!("BT /F 12 Tf 20 100 Td ({text}) Tj ET");
-        let (fonts, next) = ("/Resources << /Font << /F 3 0 R >> >>", objects.len() + 2);
-        objects.push(format!(
-            "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 400 200] {fonts} /Contents {next} 0 R >>"
-        ));
-        objects.push(format!("<< /Length {} >>\nstream\n{content}\nendstream", content.len()));
-    }
-    let (mut file, size) = ("%PDF-1.4\n".to_owned(), objects.len() + 1);
-    let mut table = format!("xref\n0 {size}\n0000000000 65535 f \n");
-    for (number, object) in (1..).zip(objects) {
-        table += &format!("{:010} 00000 n \n", file.len());
-        file += &format!("{number} 0 obj\n{object}\nendobj\n");
-    }
-    format!(
-        "{file}{table}trailer\n<< /Size {size} /Root 1 0 R >>\nstartxref\n{}\n%%EOF\n",
-        file.len()
-    )
-    .into()
-}
+use crate::harness::{Node, Run, network, pdf};
 
 fn thesis() -> Vec<u8> {
     pdf(&["Preface on tides", "The perihelion of the comet", "Index of tides"])
@@ -322,4 +293,20 @@ fn text_that_starts_like_a_table_is_never_one_without_a_word() {
     let run = import(&node, &["list.txt"]).exits(0).says("is read as csv");
     assert_eq!(counts(&run), [2, 0, 0, 0]);
     assert_eq!(import(&node, &["list.txt", "--format", "csv"]).exits(0).json()["warnings"], 0);
+}
+
+#[test]
+fn process_refuses_an_option_that_the_manifest_lacks_and_import_does_not() {
+    let node = Node::new();
+    node.write("in/a.txt", "Syzygy");
+    import(&node, &["in", "--option", "delimiter=;"]).exits(0);
+    for subject in [&["in/a.txt"][..], &["--record", "in/a.txt"]] {
+        let process =
+            |option| node.run(&[&["process", "text", "--option", option], subject].concat());
+        process("encodng=utf-8").exits(1).says("no option \"encodng\"").says("encoding: ");
+        process("page=2").exits(1).says("there is no page 2");
+        for option in ["encoding=utf-8", "page=1"] {
+            assert_eq!(process(option).exits(0).text(), "Syzygy\n");
+        }
+    }
 }

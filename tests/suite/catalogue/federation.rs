@@ -67,6 +67,15 @@ fn a_record_is_fetched_from_the_peer_that_has_it_while_another_is_frozen() {
 }
 
 #[test]
+fn a_collection_that_no_node_has_is_an_error() {
+    let [asker, _other, holder] = consortium();
+    let within = ["search", "winds", "--collection", "rare"];
+    asker.refuses(&within, "there is no collection called rare");
+    holder.json(&["collection", "rename", "c", "rare"]);
+    assert_eq!(asker.json(&within)["total"], 1);
+}
+
+#[test]
 fn a_killed_peer_is_named_as_missing_until_it_returns() {
     let [asker, _other, mut victim] = consortium();
     let (name, id) = (peer(&victim), victim.json(&["get", "c3"])["id"].clone());

@@ -18,12 +18,13 @@ fn a_private_collection_leaves_no_trace_in_what_others_see() {
             http_search(&owner, &[("q", QUERY), ("facet", "collection"), ("timeout", "60")]);
         [ranking(&search(&peer, &[QUERY, "--facet", "collection"])), ranking(&anonymous.json())]
     };
-    let before = seen();
+    let by_name = || http_search(&owner, &[("q", "*"), ("collection", "closed")]).is(404).json();
+    let (before, unknown) = (seen(), by_name());
     assert_eq!(before[0]["total"], 1);
 
     import(&owner, books(&[("p", "Tides minutes"), ("q", "Tides")]), &["-c", "closed"]).exits(0);
     assert_eq!(seen(), before);
-    assert_eq!(http_search(&owner, &[("q", "*"), ("collection", "closed")]).json()["total"], 0);
+    assert_eq!(by_name(), unknown);
     let id = owner.json(&["get", "p"])["id"].as_str().unwrap().to_owned();
     peer.refuses(&["get", &id], "there is no record");
 

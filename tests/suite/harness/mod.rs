@@ -3,6 +3,7 @@
 mod component;
 mod http;
 mod node;
+mod pdf;
 mod run;
 mod server;
 
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 pub use component::Component;
 pub use http::{Call, Reply};
 pub use node::{Node, network};
+pub use pdf::pdf;
 pub use run::Run;
 pub use server::{Asked, Canned, Server};
 

@@ -184,3 +184,25 @@ fn public_collections_are_sets_and_private_ones_never_show() {
     let rest = ask(&node, &format!("verb=ListRecords&resumptionToken={}", first.token().unwrap()));
     assert_eq!(rest.error(), "noRecordsMatch");
 }
+
+#[test]
+fn oai_dc_links_to_a_record_that_has_no_web_address() {
+    let mut node = Node::new();
+    publish(&node, "c", volumes(0..2));
+    node.json(&["edit", "n1", "--add", "identifier=HTTPS://example.org/1"]);
+    node.serve(&[]);
+    let links = |source_id| {
+        let record = get_record(&node, &identifier(&node, source_id), "oai_dc");
+        let identifiers = record.all("dc:identifier").into_iter();
+        identifiers.filter(|it| it.contains("://")).map(String::from).collect::<Vec<_>>()
+    };
+    let path = format!("/api/v1/records/{}", node.json(&["get", "n0"])["id"].as_str().unwrap());
+    assert_eq!(links("n0"), [node.url(&path)]);
+    assert_eq!(node.get(&path, &[]).is(200).json()["source_id"], "n0");
+    assert_eq!(links("n1"), ["HTTPS://example.org/1"]);
+
+    let misspelt = ["plugin", "configure", "oai-provider", "--set", "record_links=false"];
+    node.refuses(&misspelt, "no option \"record_links\"").says("record-links: ");
+    configure(&node, &["record-links=false"]);
+    assert_eq!(links("n0"), [""; 0]);
+}

@@ -15,6 +15,7 @@ fn a_service_answers_on_its_route_without_the_authority_of_the_site() {
     let echo = post("/courier/below?a=b", "echo").is(200).text();
     assert!(echo.starts_with("POST /courier/below?a=b\n"), "{echo}");
     assert!(echo.contains(&format!("@url={}\n", node.url("/courier"))), "{echo}");
+    assert!(echo.contains(&format!("@base-url={}\n", node.url(""))), "{echo}");
     assert!(echo.contains("@trigger=route\n") && !echo.contains("cookie"), "{echo}");
     post("/couriers", "echo").is(404);
 

@@ -19,7 +19,7 @@ const OPERATION: &str = "harvest";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The repository's base URL, or any request to it
+    /// The repository's base URL, or any request to it; USER:PASSWORD@ before the host signs in
     url: String,
     /// The collection, which is made if need be
     #[arg(short, long, value_name = "NAME")]

@@ -1,5 +1,6 @@
 //! `import`, `convert`, `export` and `formats`.
 
+use std::borrow::Borrow;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
@@ -131,7 +132,7 @@ impl Export {
 /// Runs an operation that writes records. Its report is printed only if they go to a file.
 pub fn write(
     context: &mut Context,
-    operation: impl Operation<Output = Written>,
+    operation: impl Operation<Output: Borrow<Written>>,
     inputs: Inputs,
     path: Option<PathBuf>,
 ) -> Result<Exit> {
@@ -143,17 +144,14 @@ pub fn write(
         if is_standard && io::stdout().is_terminal() { Style::None } else { Style::Bar },
     );
     let report = context.run_with(operation, &console)?;
-    let exit = tell_problems(&report.problems, report.records);
+    let Written { records, problems } = report.borrow();
+    let exit = tell_problems(problems, *records);
     if exit != Exit::Failed {
         console.keep_output()?;
     }
     if !is_standard {
-        context.report(&report, |page, report| {
-            page.line(format!(
-                "{} written, {} skipped",
-                count(report.records, "item"),
-                report.problems.skipped
-            ))
+        context.report(&report, |page, _| {
+            page.line(format!("{} written, {} skipped", count(*records, "item"), problems.skipped))
         })?;
     }
     Ok(exit)

@@ -6,6 +6,7 @@ use axum::Json;
 use axum::body::Body;
 use axum::http::{Method, StatusCode, header};
 use axum::response::{AppendHeaders, IntoResponse};
+use stationer_model::restriction::Pages;
 use stationer_model::{Attachment, Digest};
 use stationer_node::Error;
 use stationer_node::access::{Role, Rule};
@@ -26,6 +27,10 @@ use crate::stream;
 
 const MAX_NAME_BYTES: usize = 255;
 
+/// Lists the pages that restrictions kept out of a response, in at most so many ranges.
+const WITHHELD_PAGES: &str = "stationer-withheld-pages";
+const MAX_WITHHELD_RANGES: usize = 256;
+
 /// How the images that processors make begin.
 const SIGNATURES: [(&[u8], &str); 4] = [
     (b"\x89PNG", "image/png"),
@@ -35,7 +40,7 @@ const SIGNATURES: [(&[u8], &str); 4] = [
 ];
 
 const DERIVE: &[Parameter] =
-    &[WITHIN, Texts.optional("option", "A parameter of the operation, such as `width=200`")];
+    &[WITHIN, Texts.optional("option", "A parameter of the operation, such as `page=2`")];
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
@@ -196,12 +201,15 @@ async fn derive(call: Call) -> Result {
         Process { operation: given.get("operation")?, options: given.options()?, subject };
     let derived = call.visitor.work(|worker| {
         let mut bytes = Vec::new();
-        worker.run_with(process, worker.io().writing(&mut bytes))?;
-        Ok((Tag::new(Digest::of(&bytes)), bytes))
+        let report = worker.run_with(process, worker.io().writing(&mut bytes))?;
+        Ok((Tag::new(Digest::of(&bytes)), bytes, report.withheld))
     });
-    let (tag, bytes) = derived.await?;
+    let (tag, bytes, withheld) = derived.await?;
+    let ranges: Vec<_> = withheld.iter().take(MAX_WITHHELD_RANGES).map(Pages::to_string).collect();
+    let withheld = (!ranges.is_empty()).then(|| (WITHHELD_PAGES, ranges.join(", ")));
     let image = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)).map(|pair| pair.1);
     let other = || if str::from_utf8(&bytes).is_ok() { "text/plain" } else { content::UNKNOWN };
     let media_type = content::media_type_of(image.unwrap_or_else(other), &bytes);
-    Ok(unless_known(&call, &tag, ([(header::CONTENT_TYPE, media_type)], bytes)))
+    let response = unless_known(&call, &tag, ([(header::CONTENT_TYPE, media_type)], bytes));
+    Ok((AppendHeaders(withheld), response).into_response())
 }

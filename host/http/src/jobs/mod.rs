@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use data_encoding::HEXLOWER;
+use futures::FutureExt;
 use jiff::{SignedDuration, Timestamp};
 use parking_lot::Mutex;
 use serde::Serialize;
@@ -75,12 +76,15 @@ impl Jobs {
             return Err(Problem::stopping());
         }
 
-        let (turns, own) = (self.turns.clone(), job.clone());
+        // It joins the queue here, since spawned tasks may start in any order.
+        let (mut waiting, own) = (Box::pin(self.turns.clone().acquire_owned()), job.clone());
+        let at_once = waiting.as_mut().now_or_never();
+        let turn = async move { if let Some(turn) = at_once { turn } else { waiting.await } };
         tokio::spawn(async move {
             let turn = tokio::select! {
                 biased;
                 () = own.cancelled() => None,
-                turn = turns.acquire() => turn.ok(),
+                turn = turn => turn.ok(),
             };
             let outcome = match turn {
                 Some(_) => Some(run(own.clone(), worker, work).await),

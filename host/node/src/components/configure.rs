@@ -100,16 +100,17 @@ impl Operation for Configure {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Configured> {
         let (settings, changed) = node.registry.choose(|state, choices| {
-            let local =
-                state.built_in.iter().chain(state.development.values()).map(Verified::description);
-            if !local
-                .chain(state.ledger.releases().map(|release| &release.component))
-                .any(|known| known.manifest.name == self.name)
-            {
-                return Err(Error::not_found(format!(
-                    "no component called {} is known here",
-                    self.name
-                )));
+            // In the order of precedence, so that it is the manifest of the one that runs.
+            let known = (state.development.values().map(Verified::description))
+                .chain(state.installed().map(|release| &release.component))
+                .chain(state.built_in.iter().map(Verified::description))
+                .chain(state.ledger.releases().map(|release| &release.component));
+            let manifest = known.map(|it| &it.manifest).find(|it| it.name == self.name);
+            let manifest = manifest.ok_or_else(|| {
+                Error::not_found(format!("no component called {} is known here", self.name))
+            })?;
+            for (name, _) in self.configuration.iter().filter(|(_, value)| !value.is_empty()) {
+                manifest.check_option(name).map_err(Error::invalid)?;
             }
             let mut settings =
                 if self.reset { Settings::default() } else { state.settings(&self.name) };

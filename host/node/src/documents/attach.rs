@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use stationer_model::{Attachment, Name, Options};
 
-use super::{Processor, Stored, TEXT};
+use super::{Processor, Stored, TEXT, Twins};
 use crate::access::{Role, Rule};
 use crate::operation::InputReader;
 use crate::records::{
@@ -43,6 +43,7 @@ impl Operation for Attach {
             .try_for_each(|name| super::choose_file(&held.record, Some(name)).map(drop))?;
 
         let (mut files, mut log) = (Vec::<Attachment>::new(), Log::default());
+        let mut repeats = Vec::new();
         while let Some(input) = io.next_input()? {
             let store = || {
                 let stream = Stream::open(InputReader(io))?;
@@ -60,15 +61,18 @@ impl Operation for Attach {
                 )));
             }
             document.tell(&mut log);
+            repeats.extend(document.repeat());
             files.push(document.file);
         }
 
-        let changed = held.change(node, "attach", if_version, |before| {
+        let changed = held.change(node, io, "attach", if_version, |before| {
             let mut after = before.clone();
             after.files.retain(|file| !self.remove.contains(&file.name));
             files.into_iter().for_each(|file| after.attach(file));
+            let place = Place::stored(&after.source_id);
+            Twins::new(&held.collection).check(&after, Some(before), &repeats, &place, &mut log)?;
             if let Some(doubt) = doubt_about_restrictions(&after) {
-                log.warn(Place::stored(&after.source_id), &doubt);
+                log.warn(place, &doubt);
             }
             Ok(after)
         });

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use stationer_model::{Attachment, Field, Fields, Options, Record};
+use stationer_model::{Attachment, Digest, Field, Fields, Options, Record};
 use stationer_sandbox::Output;
 
 use super::processing::Keeping;
@@ -17,6 +17,7 @@ const UNKNOWN_TYPE: &str = "application/octet-stream";
 pub(crate) struct Stored {
     input: Input,
     file: Attachment,
+    is_repeat: bool,
     processor: Option<Processor>,
 }
 
@@ -24,6 +25,7 @@ pub(crate) struct Stored {
 pub(crate) struct Examined {
     input: Input,
     pub(crate) file: Attachment,
+    is_repeat: bool,
     properties: Vec<(String, String)>,
     warnings: Vec<String>,
     text: FullText,
@@ -37,7 +39,7 @@ impl Stored {
         bytes: impl Read,
         processor: Option<Processor>,
     ) -> Result<Self> {
-        let (digest, size) = node.library.files.put(bytes)?;
+        let (digest, size, is_repeat) = node.library.files.put_noting_repeat(bytes)?;
         let name =
             if input.file_name.is_empty() { digest.to_string() } else { input.file_name.clone() };
         let media_type =
@@ -45,6 +47,7 @@ impl Stored {
         Ok(Self {
             input: input.clone(),
             file: Attachment { name, digest, size, media_type, text: None },
+            is_repeat,
             processor,
         })
     }
@@ -57,6 +60,7 @@ impl Stored {
         let mut examined = Examined {
             input: self.input,
             file: self.file,
+            is_repeat: self.is_repeat,
             properties: Vec::new(),
             warnings: Vec::new(),
             text: FullText::default(),
@@ -81,6 +85,11 @@ impl Examined {
             "warning" => self.warnings.push(text.chars().take(1000).collect()),
             _ => {}
         }
+    }
+
+    /// Its digest, if the node had its bytes before.
+    pub(crate) fn repeat(&self) -> Option<Digest> {
+        self.is_repeat.then_some(self.file.digest)
     }
 
     pub(crate) fn place(&self) -> Place {

@@ -6,10 +6,13 @@ mod passages;
 mod process;
 mod processing;
 mod retrieve;
+mod selection;
+mod twins;
 
 pub use attach::Attach;
 pub(crate) use describe::{Examined, Stored, fields};
 pub(crate) use passages::{FullText, Passage};
-pub use process::{Process, Subject};
-pub(crate) use processing::{Processor, TEXT, process};
+pub use process::{Process, Processed, Subject};
+pub(crate) use processing::{Processor, TEXT, count_pages, process};
 pub(crate) use retrieve::{choose_file, read_part, write_file};
+pub(crate) use twins::Twins;

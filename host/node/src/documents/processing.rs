@@ -4,12 +4,13 @@ use std::io::Read;
 use std::sync::atomic::Ordering;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::manifest::World;
-use stationer_model::{Digest, Options};
+use stationer_model::manifest::{Manifest, World};
+use stationer_model::{Attachment, Digest, Options};
 use stationer_sandbox::{Component, Output};
 
 use crate::components::Entry;
 use crate::operation::extension_of;
+use crate::transfer::HEAD_BYTES;
 use crate::{Error, Node, Result};
 
 /// The operation that extracts a document's text, and the kind of those outputs.
@@ -133,6 +134,10 @@ impl Processor {
         })
     }
 
+    pub(super) fn manifest(&self) -> &Manifest {
+        &self.component.description().manifest
+    }
+
     /// Passes each output for `file` to `visit`.
     pub(crate) fn run(
         &self,
@@ -196,6 +201,20 @@ impl Processor {
         }
         Ok(outputs)
     }
+}
+
+/// The start of a stored file, by which it is recognised.
+pub(super) fn head_of(node: &Node, file: &Attachment) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    node.library.files.open(file.digest)?.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// How many pages a stored file has, if its text comes page by page. Its import left that cached.
+pub(crate) fn count_pages(node: &Node, file: &Attachment) -> Option<u32> {
+    let processor = Processor::find(node, TEXT, &head_of(node, file).ok()?, &file.name).ok()??;
+    let outputs = processor.derive(node, file.digest, &Options::new(), Keeping::Always).ok()?;
+    outputs.iter().map(|output| output.part).max().filter(|count| *count > 0)
 }
 
 fn offers(entry: &Entry, operation: &str) -> bool {

@@ -8,6 +8,7 @@ use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
 
 use super::{RecordView, check_version, find_to_change, missing};
 use crate::access::{Role, Rule};
+use crate::documents::choose_file;
 use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_FIELD_NAME_BYTES: usize = 256;
@@ -51,7 +52,7 @@ impl Operation for Edit {
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
         let within = self.collection.as_ref();
         let held = find_to_change(node, &io.caller(), &self.id, within)?;
-        held.change(node, "edit", self.if_version.as_deref(), |record| self.applied_to(record))?
+        held.change(node, io, "edit", self.if_version.as_deref(), |record| self.applied_to(record))?
             .ok_or_else(|| missing(&self.id, within))
     }
 }
@@ -66,6 +67,10 @@ impl Edit {
             .chain(&self.add)
             .map(|assignment| Ok((field_name(&assignment.field)?, assignment)));
         let given: Vec<_> = given.collect::<Result<_>>()?;
+
+        for (name, assignment) in &given {
+            assignment.check(name, record)?;
+        }
 
         let mut edited = record.clone();
         for name in given
@@ -94,6 +99,25 @@ impl Edit {
 }
 
 impl Assignment {
+    /// Refuses the slips that would leave a file open while it seems to be restricted.
+    fn check(&self, name: &str, record: &Record) -> Result<()> {
+        if vocabulary::is_unknown_own(name) {
+            return Err(Error::invalid(format!(
+                "{name} is not a field; the only one with that prefix is {}",
+                vocabulary::RESTRICTION
+            )));
+        }
+        if name == vocabulary::RESTRICTION
+            && record.fields.named(name).all(|old| old.value != self.value)
+            && let Ok(Restriction { file: Some(file), .. }) = self.value.parse()
+        {
+            choose_file(record, Some(&file)).map_err(|cause| {
+                Error::invalid(cause).during(format!("the restriction {:?}", self.value))
+            })?;
+        }
+        Ok(())
+    }
+
     /// A value that the field already has keeps all that is known of it. A new one is a detail if
     /// the field's others are, or if it is a restriction.
     fn as_field<'a>(&'a self, name: &'a str, old: &'a Fields) -> Field<'a> {

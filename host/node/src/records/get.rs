@@ -54,6 +54,11 @@ impl Located {
 }
 
 impl Get {
+    /// The peer that has the record, if this node does not.
+    pub(crate) fn holder(&self, node: &Node, caller: &Caller) -> Option<PeerId> {
+        self.locate(node, caller).ok()?.peer
+    }
+
     fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
         let within = self.collection.as_ref();
         let here = find(node, caller, &self.id, within);

@@ -4,6 +4,7 @@ mod edit;
 mod get;
 mod reprocess;
 mod restrict;
+mod succession;
 mod view;
 
 use std::sync::Arc;
@@ -16,11 +17,12 @@ pub use get::{Content, Download, Get, Original};
 pub use reprocess::{Difference, Reprocess, Reprocessed};
 pub(crate) use restrict::doubt_about_restrictions;
 pub use restrict::{Measure, Restrict};
+pub(crate) use succession::{Caution, overruled, revive, succeed};
 pub use view::{FileView, RecordView, ValueView};
 
 use crate::access::{Caller, Clearance, Role};
 use crate::error::listed;
-use crate::{Error, Kind, Node, Result};
+use crate::{Error, Io, Kind, Node, Result};
 
 /// A record on this node.
 pub(crate) struct Held {
@@ -35,6 +37,7 @@ impl Held {
     pub(crate) fn change(
         &self,
         node: &Node,
+        io: &dyn Io,
         message: &str,
         if_version: Option<&str>,
         change: impl FnOnce(&Record) -> Result<Record>,
@@ -49,6 +52,7 @@ impl Held {
             transaction.commit(message)?;
         }
         drop(transaction);
+        restrict::audit_change(node, io, self, &before, &after)?;
         node.library.follower(&self.collection)?.catch_up()?;
         Ok(Some(RecordView::versioned(self.id, &self.collection.name(), &after, Clearance::Full)))
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Fields, Name, Options, Record, RecordId};
 use stationer_store::{Collection, Transaction};
 
-use super::ValueView;
+use super::{Caution, ValueView, overruled};
 use crate::components::{Direction, Produced};
 use crate::operation::go_on;
 use crate::transfer::{Deriver, Log, Outcome, Place, Problems};
@@ -157,6 +157,9 @@ impl Run<'_> {
                 );
             }
             let Some(new) = record else { continue };
+            if let Some(Caution { message, detail }) = overruled(&new, old) {
+                self.log.warn(Place::stored(&old.source_id).with_detail(detail), message);
+            }
             let new = Record { source_id: old.source_id.clone(), ..new }.keeping_edits_of(old);
             self.compare(*id, old, &new.fields);
             // A record whose fields are the same still gets the new handler's digest.

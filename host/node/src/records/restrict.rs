@@ -1,15 +1,16 @@
 //! Setting and lifting restrictions on a record's files. These are edits of one field.
 
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_model::restriction::{Pages, Restriction};
-use stationer_model::vocabulary::RESTRICTION;
+use stationer_model::vocabulary::{self, RESTRICTION};
 use stationer_model::{Field, Flags, Name, Record};
 
-use super::{RecordView, find_to_change, missing};
+use super::{Held, RecordView, find_to_change, missing};
 use crate::access::{Role, Rule};
-use crate::documents::choose_file;
+use crate::documents::{choose_file, count_pages};
 use crate::error::listed;
-use crate::{Error, Io, Node, Operation, Result};
+use crate::{Error, Io, Node, Operation, Progress, Result, trust};
 
 /// Changes the restrictions of a record.
 #[derive(Debug, Serialize, Deserialize)]
@@ -25,7 +26,8 @@ pub struct Restrict {
 /// What a [`Restrict`] does.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Measure {
-    /// Adds this, in place of any on the same use of the same file and pages.
+    /// Adds this, in place of any on the same use of the same file and pages. An embargo replaces
+    /// only an embargo, and a standing restriction only a standing one.
     Impose(Restriction),
     /// Removes those that name this file and these pages; with neither, all.
     Lift {
@@ -47,8 +49,17 @@ impl Operation for Restrict {
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
         let within = self.collection.as_ref();
         let held = find_to_change(node, &io.caller(), &self.id, within)?;
-        held.change(node, "restrict", None, |record| self.measure.applied_to(record))?
-            .ok_or_else(|| missing(&self.id, within))
+        let mut notices = Vec::new();
+        let changed = held.change(node, io, "restrict", None, |record| {
+            notices.extend(self.measure.replaced_in(record));
+            self.measure.applied_to(record)
+        });
+        let record = changed?.ok_or_else(|| missing(&self.id, within))?;
+        if let Measure::Impose(restriction) = &self.measure {
+            notices.extend(doubt_about_pages(node, restriction, &held.record));
+        }
+        notices.into_iter().for_each(|notice| io.progress(Progress::Notice(notice)));
+        Ok(record)
     }
 }
 
@@ -57,6 +68,11 @@ impl Measure {
         let old = || record.fields.named(RESTRICTION);
         let kept: Vec<_> = old().filter(|field| !self.removes(field.value)).collect();
         let added = match self {
+            Self::Impose(Restriction { until: Some(end), .. }) if end.0 <= Timestamp::now() => {
+                return Err(Error::invalid(format!(
+                    "an embargo until {end} is over already, and would restrict nothing"
+                )));
+            }
             Self::Impose(restriction) => {
                 // A mistyped name would leave the file open.
                 restriction.file.as_deref().map(|it| choose_file(record, Some(it))).transpose()?;
@@ -82,6 +98,13 @@ impl Measure {
         Ok(changed)
     }
 
+    fn replaced_in(&self, record: &Record) -> Option<String> {
+        let Self::Impose(new) = self else { return None };
+        let is_replaced = |old: &&str| self.removes(old) && !old.parse().is_ok_and(|it| *new == it);
+        let replaced = listed(stated(record).filter(is_replaced).map(|old| format!("`{old}`")));
+        (!replaced.is_empty()).then(|| format!("`{new}` replaces {replaced}"))
+    }
+
     fn removes(&self, stated: &str) -> bool {
         // One that cannot be read closes everything, and is replaced as such.
         let old: Restriction = stated.parse().unwrap_or_default();
@@ -89,6 +112,7 @@ impl Measure {
             Self::Impose(new) => {
                 (&old.file, old.pages, old.download_only)
                     == (&new.file, new.pages, new.download_only)
+                    && (old.from, old.until.is_some()) == (new.from, new.until.is_some())
             }
             Self::Lift { file, pages } => {
                 (file.is_none() || old.file == *file) && (pages.is_none() || old.pages == *pages)
@@ -97,10 +121,46 @@ impl Measure {
     }
 }
 
+fn stated(record: &Record) -> impl Iterator<Item = &str> {
+    record.fields.named(RESTRICTION).map(|field| field.value)
+}
+
+/// Printed page numbers are easily taken for places in the file.
+fn doubt_about_pages(node: &Node, restriction: &Restriction, record: &Record) -> Option<String> {
+    let pages = restriction.pages?;
+    let covered = record.files.iter().filter(|file| restriction.covers(&file.name, None));
+    let (count, name) = covered.filter_map(|it| Some((count_pages(node, it)?, &it.name))).max()?;
+    pages.goes_beyond(count).then(|| {
+        format!(
+            "the restriction is on p. {pages}, but {name} ends with p. {count}; \
+            pages are counted from 1 as they lie in the file"
+        )
+    })
+}
+
+/// Notes in the audit log a change that has made the restrictions differ.
+pub(super) fn audit_change(
+    node: &Node,
+    io: &dyn Io,
+    held: &Held,
+    before: &Record,
+    after: &Record,
+) -> Result<()> {
+    if stated(before).eq(stated(after)) {
+        return Ok(());
+    }
+    let [was, now] = [before, after].map(|record| listed(stated(record)));
+    let detail = format!("{} in {}: [{now}], was [{was}]", after.source_id, held.collection.name());
+    trust::audit(node, io, "restrict", held.id, detail)
+}
+
 /// What an editor should be told of the restrictions that came with a record that has files.
 pub(crate) fn doubt_about_restrictions(record: &Record) -> Option<String> {
     if record.files.is_empty() {
         return None;
+    }
+    if let Some(field) = record.fields.iter().find(|it| vocabulary::is_unknown_own(it.name)) {
+        return Some(format!("{} restricts nothing; the field is {RESTRICTION}", field.name));
     }
     match Restriction::all_in(&record.fields) {
         Err(error) => Some(format!("{error}; the record's files are closed until that is mended")),

@@ -19,7 +19,7 @@ pub(crate) use protocol::{Request, fetch_anywhere, respond};
 pub(crate) use results::{Match, Results};
 
 use self::coordinator::{Coordinator, Extra};
-use crate::access::{Caller, Role, Rule};
+use crate::access::{Caller, Rule};
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
 /// The language of a query that names none.
@@ -94,7 +94,7 @@ struct Run<'a> {
     local: bool,
     timeout: Duration,
     extra: Extra,
-    /// With no peer to have them, any of these collections that is not here is a typing error.
+    /// Any of these collections that is neither here nor with a peer is a typing error.
     named: &'a [Name],
 }
 
@@ -104,14 +104,9 @@ impl Run<'_> {
         let (started, patience) = (Instant::now(), self.timeout.mul_f64(JOINING_SHARE));
         let network = if self.local { None } else { node.link.reach_within(node, patience)? };
         let timeout = self.timeout - started.elapsed().min(patience);
-        if network.as_ref().is_none_or(|network| network.peers().is_empty()) {
-            for name in self.named {
-                caller.collection(node, name, Role::Reader)?;
-            }
-        }
         repairing(node, caller, || {
             let coordinator = Coordinator::new(node, network.clone(), caller, timeout, self.extra)?;
-            coordinator.search(query.clone(), plan.offset as usize)
+            coordinator.search(query.clone(), plan.offset as usize, self.named)
         })
     }
 }

@@ -56,6 +56,7 @@ pub(super) struct Version {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Holding {
+    pub(super) name: Name,
     pub(super) version: Version,
     pub(super) statistics: Statistics,
 }
@@ -118,6 +119,7 @@ fn statistics(node: &Node, peer: &Caller, filter: &Filter) -> Result<Vec<Holding
     let holding = |collection| {
         let shard = searchable(node, &collection)?;
         Ok(Holding {
+            name: collection.name(),
             version: Version { collection: collection.id(), position: shard.position() },
             statistics: shard.statistics(filter)?,
         })

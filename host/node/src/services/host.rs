@@ -6,6 +6,7 @@ use std::str::FromStr;
 use reqwest::Url;
 use serde::{Deserialize, Serialize};
 
+use super::passwords::masked_attempt;
 use crate::{Error, Result};
 
 /// A host that an operator has granted: `example.org`, `example.org:8080` or `*.example.org`.
@@ -50,7 +51,10 @@ impl Host {
 
 pub(super) fn web_address(text: &str) -> Result<Url> {
     let url = Url::parse(text.trim()).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.ok_or_else(|| Error::invalid(format!("{text:.200} is not an http:// or https:// address")))
+    url.ok_or_else(|| {
+        let text = masked_attempt(text);
+        Error::invalid(format!("{text:.200} is not an http:// or https:// address"))
+    })
 }
 
 impl FromStr for Host {

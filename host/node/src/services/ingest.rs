@@ -7,6 +7,7 @@ use stationer_sandbox::{Component, Derived, Document, Guess, Problem, Report};
 use stationer_store::{Collection, Transaction};
 
 use crate::components::Direction;
+use crate::records::{Caution, succeed};
 use crate::transfer::{
     CERTAIN, HEAD_BYTES, Log, MAX_SOURCE_ID_BYTES, Source, best_handler, readable_formats,
 };
@@ -29,10 +30,20 @@ pub(super) fn put(node: &Node, collection: &Collection, records: Vec<Derived>) -
         let source_id = source_id.unwrap_or_default();
         if latest[&source_id] == at {
             let record = Record { source_id: source_id.clone(), fields, ..Record::default() };
-            replace(collection, &mut transaction, &source_id, vec![record], &mut report)?;
+            replace(
+                node,
+                collection,
+                &mut transaction,
+                (at, &source_id),
+                vec![record],
+                &mut report,
+            )?;
         }
     }
     transaction.commit("ingest")?;
+    for Problem { message, detail, .. } in &report.problems {
+        tracing::warn!(detail, "{}: {message}", collection.name());
+    }
     Ok(report.added + report.updated)
 }
 
@@ -80,7 +91,7 @@ pub(super) fn deposit(
     for (item, records) in read {
         let source_id = &documents[item].source_id;
         if latest[source_id] == item {
-            replace(collection, &mut transaction, source_id, records, &mut report)?;
+            replace(node, collection, &mut transaction, (item, source_id), records, &mut report)?;
         } else {
             report.unchanged += 1;
         }
@@ -135,25 +146,32 @@ impl Reader<'_> {
     }
 }
 
-/// Makes `records` all that the collection has under `source_id`, with their edits kept.
+/// Makes `records` all that the collection has under `source_id`, with their edits kept. `item`
+/// is their place in the call.
 fn replace(
+    node: &Node,
     collection: &Collection,
     transaction: &mut Transaction<'_>,
-    source_id: &str,
+    (item, source_id): (usize, &str),
     records: Vec<Record>,
     report: &mut Report,
 ) -> Result<()> {
     let count = records.len() as u32;
-    for (occurrence, record) in (0..).zip(records) {
+    for (occurrence, mut record) in (0..).zip(records) {
         let id = collection.record_id(source_id, occurrence);
         let Some(stored) = transaction.committed(id)? else {
             transaction.put(id, &record)?;
             report.added += 1;
             continue;
         };
-        let is_known = stored.has_source_of(&record);
-        let record = record.keeping_edits_of(&stored);
-        if is_known || record == stored {
+        if stored.has_source_of(&record) {
+            report.unchanged += 1;
+            continue;
+        }
+        if let Some(Caution { message, detail }) = succeed(node, &mut record, &stored) {
+            report.problems.push(Problem { item, skipped: false, message: message.into(), detail });
+        }
+        if record == stored {
             report.unchanged += 1;
         } else {
             transaction.put(id, &record)?;

@@ -6,6 +6,7 @@ mod fetch;
 mod host;
 mod ingest;
 mod list;
+mod passwords;
 mod routes;
 mod schedule;
 mod state;

@@ -73,10 +73,12 @@ pub fn answer(
         let name = name.to_ascii_lowercase();
         !is_hop_by_hop(&name) && !matches!(name.as_str(), "authorization" | "cookie")
     });
-    let url = format!("{}{path}", base_url.trim_end_matches('/'));
+    let base_url = base_url.trim_end_matches('/');
+    let context = [("@url", format!("{base_url}{path}")), ("@base-url", base_url.into())];
+    let context = Options::from(context.map(|(key, value)| (key.into(), value)));
     let (call, name) =
         (Call::new(node, caller.clone(), service.clone(), Trigger::Route), &service.component);
-    let mut response = call.handle(&request, Options::from([("@url".into(), url)]))?;
+    let mut response = call.handle(&request, context)?;
     if !(200..600).contains(&response.status) {
         return Err(Error::failed(format!(
             "the component {name} gave the status {}",

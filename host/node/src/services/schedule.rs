@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use stationer_model::Name;
 use stationer_store::Folder;
 
-use super::Task;
 use super::call::Trigger;
+use super::{Task, passwords};
 use crate::access::Caller;
 use crate::error::listed;
 use crate::{Error, Io, Node, Operation, Result, trust};
@@ -50,6 +50,12 @@ pub struct LastRun {
 }
 
 impl Schedule {
+    /// As reports have it. Only the stored file has the passwords in its input.
+    fn shown(mut self) -> Self {
+        self.task.input = passwords::masked(&self.task.input);
+        self
+    }
+
     /// A run that seems to lie ahead means that the clock was set back.
     fn is_due(&self, now: Timestamp) -> bool {
         let waiting = SignedDuration::ZERO..SignedDuration::from_secs(self.every_seconds as i64);
@@ -180,8 +186,8 @@ impl Operation for AddSchedule {
             return Err(Error::invalid(format!("a schedule's input may have {limit} KiB")));
         }
         task.check(node)?;
-        task.make_collections(node)?;
-        task.publish_collections(node)?;
+        task.make_collections(node, io)?;
+        task.publish_collections(node, io)?;
         let grants =
             format!("hosts [{}], collections [{}]", listed(&task.hosts), listed(&task.collections));
         let detail = format!("{} every {every_seconds} s, {grants}", task.operation);
@@ -196,7 +202,7 @@ impl Operation for AddSchedule {
             Ok(())
         })?;
         trust::audit(node, io, "schedule", &schedule.name, detail)?;
-        Ok(schedule)
+        Ok(schedule.shown())
     }
 }
 
@@ -215,7 +221,8 @@ impl Operation for Schedules {
     type Output = ScheduleList;
 
     fn run(self, node: &Node, _: &dyn Io) -> Result<ScheduleList> {
-        Ok(ScheduleList { schedules: node.services.timetable.schedules.lock().clone() })
+        let schedules = node.services.timetable.schedules.lock().clone();
+        Ok(ScheduleList { schedules: schedules.into_iter().map(Schedule::shown).collect() })
     }
 }
 
@@ -233,6 +240,6 @@ impl Operation for RemoveSchedule {
                 .ok_or_else(|| Error::not_found(format!("there is no schedule called {}", self.0)))
         })?;
         trust::audit(node, io, "unschedule", &removed.name, &removed.task.operation)?;
-        Ok(removed)
+        Ok(removed.shown())
     }
 }

@@ -4,13 +4,15 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::Value;
 use stationer_model::{Name, Options};
 use stationer_sandbox::{Request, Response};
 use stationer_store::{Collection, Settings};
 
 use super::Host;
 use super::call::{Call, Trigger};
+use crate::collections::audit_visibility;
 use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
@@ -26,8 +28,8 @@ const MAX_QUOTED_CHARS: usize = 500;
 pub struct Task {
     /// The operation.
     pub operation: Name,
-    /// The body of its first request.
-    #[serde(default)]
+    /// The body of its first request. A JSON object or array is read as its text.
+    #[serde(default, deserialize_with = "text_or_json")]
     pub input: String,
     /// Hosts that it may fetch from.
     #[serde(default)]
@@ -38,6 +40,14 @@ pub struct Task {
     /// Whether to make those public. If not, they stay as they are; a new one is private.
     #[serde(default)]
     pub public: bool,
+}
+
+fn text_or_json<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    match Value::deserialize(deserializer)? {
+        Value::String(text) => Ok(text),
+        json @ (Value::Object(_) | Value::Array(_)) => Ok(json.to_string()),
+        _ => Err(de::Error::custom("the input must be a string, an object or an array")),
+    }
 }
 
 /// The report of a [`Task`]: its last response.
@@ -56,9 +66,9 @@ impl Operation for Task {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Outcome> {
         self.check(node)?;
-        let made = self.make_collections(node)?;
+        let made = self.make_collections(node, io)?;
         let outcome = self.carry_out(node, io, Trigger::Call).and_then(|outcome| {
-            self.publish_collections(node)?;
+            self.publish_collections(node, io)?;
             Ok(outcome)
         });
         if outcome.is_err() {
@@ -82,7 +92,11 @@ impl Task {
     }
 
     /// Returns those that were missing.
-    pub(super) fn make_collections(&self, node: &Node) -> Result<Vec<Arc<Collection>>> {
+    pub(super) fn make_collections(
+        &self,
+        node: &Node,
+        io: &dyn Io,
+    ) -> Result<Vec<Arc<Collection>>> {
         let mut made = Vec::new();
         for name in &self.collections {
             let settings =
@@ -92,15 +106,18 @@ impl Task {
                 created => made.push(created?),
             }
         }
+        made.iter().try_for_each(|collection| audit_visibility(node, io, collection, false))?;
         Ok(made)
     }
 
-    pub(super) fn publish_collections(&self, node: &Node) -> Result<()> {
+    pub(super) fn publish_collections(&self, node: &Node, io: &dyn Io) -> Result<()> {
         for name in self.collections.iter().filter(|_| self.public) {
             let collection = node.library.named(name)?;
             let mut transaction = collection.begin(&node.key)?;
+            let was_public = collection.is_public();
             transaction.set_public(true);
             transaction.commit("change the settings")?;
+            audit_visibility(node, io, &collection, was_public)?;
         }
         Ok(())
     }

@@ -23,12 +23,13 @@ impl Operation for Convert {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
         if self.to.as_str() == TEXT {
+            // As in an import, the options are for whichever of the inputs' processors know them.
             return Process {
                 operation: self.to,
                 options: self.reading.options,
                 subject: Subject::Inputs,
             }
-            .run(node, io);
+            .on_inputs(node, io, |_| Ok(()));
         }
         let (mut sink, mut log) = (Sink::open(node, io, &self.to, None)?, Log::default());
         let intake = Intake::new(node, io, &self.reading, false)?;

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use stationer_model::restriction::Restriction;
-use stationer_model::{Field, Flags, Options, Record, vocabulary};
+use stationer_model::{Digest, Field, Flags, Options, Record, vocabulary};
 
 use super::intake::{Intake, Opened};
 use super::{Log, Place, Reading, give_up};
@@ -23,12 +23,13 @@ const LOST_SIDECAR: &str = "its sidecar could not be read and may restrict it, s
     it is closed; import both again, or use `stationer restrict --open`";
 
 /// Passes the records of every input to `visit`, in order, while documents are examined on all cores.
+/// With them come the digests of those of their files that the node had before.
 pub(super) fn deposit(
     node: &Node,
     io: &dyn Io,
     reading: &Reading,
     log: &mut Log,
-    mut visit: impl FnMut(Batch, &mut Log) -> Result<()>,
+    mut visit: impl FnMut(Batch, &[Digest], &mut Log) -> Result<()>,
 ) -> Result<()> {
     let intake = Intake::new(node, io, reading, true)?;
     let cores = thread::available_parallelism().map_or(1, usize::from);
@@ -50,7 +51,7 @@ pub(super) fn deposit(
                             records = catalogue;
                         }
                         workers.finish_all_but(0, log, &mut visit)?;
-                        visit(records, log)
+                        visit(records, &[], log)
                     })?;
                     namesakes.has_lost_sidecar |=
                         held.as_ref().is_some_and(Vec::is_empty) && log.skipped() > skipped_before;
@@ -113,7 +114,7 @@ impl Workers<'_, '_> {
         &mut self,
         kept: usize,
         log: &mut Log,
-        visit: &mut impl FnMut(Batch, &mut Log) -> Result<()>,
+        visit: &mut impl FnMut(Batch, &[Digest], &mut Log) -> Result<()>,
     ) -> Result<()> {
         while self.running.len() > kept {
             let Some(Running { records, has_lost_sidecar, worker }) = self.running.pop_front()
@@ -129,11 +130,12 @@ impl Workers<'_, '_> {
                 }
             }
             let is_in_doubt = has_lost_sidecar && records.is_empty();
+            let repeats: Vec<_> = documents.iter().filter_map(Examined::repeat).collect();
             let mut records = paired(records, documents);
             if is_in_doubt {
                 records.iter_mut().for_each(|(record, place)| close(record, place, log));
             }
-            visit(records, log)?;
+            visit(records, &repeats, log)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Record, RecordId};
+use stationer_model::{Digest, Name, Record, RecordId};
 use stationer_store::{Collection, Settings, Transaction};
 
 use super::deferred::Deferred;
@@ -12,7 +12,9 @@ use super::deposit::deposit;
 use super::matching::{Match, Matcher};
 use super::{Log, Place, Problems, Reading};
 use crate::access::{Role, Rule};
-use crate::records::doubt_about_restrictions;
+use crate::collections::audit_visibility;
+use crate::documents::Twins;
+use crate::records::{Caution, doubt_about_restrictions, revive, succeed};
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
@@ -78,19 +80,20 @@ impl Operation for Import {
             let role = if self.public { Role::Owner } else { Role::Editor };
             (caller.collection(node, &self.collection, role)?, false)
         };
+        let was_public = collection.is_public();
         let outcome = node.library.follower(&collection)?.alongside(|committed| {
             let mut log = Log::default();
-            let mut importer = Importer::new(&self, &collection, collection.begin(&node.key)?);
+            let mut importer = Importer::new(&self, node, &collection)?;
             let commit = |importer: &mut Importer<'_>| {
                 let stored = importer.commit()?;
                 committed();
                 io.progress(Progress::Stored(stored));
                 Ok(())
             };
-            deposit(node, io, &self.reading, &mut log, |records, log| {
+            deposit(node, io, &self.reading, &mut log, |records, repeats, log| {
                 records
                     .into_iter()
-                    .try_for_each(|(record, place)| importer.take(record, place, log))?;
+                    .try_for_each(|(record, place)| importer.take(record, place, repeats, log))?;
                 if importer.deferred.is_full() {
                     importer.put_deferred(log)?;
                     return commit(&mut importer);
@@ -109,6 +112,9 @@ impl Operation for Import {
         if is_new && !outcome.as_ref().is_ok_and(|report| report.problems.skipped == 0) {
             node.library.remove_if(&collection, |head| head.sequence == 0)?;
         }
+        if self.public {
+            audit_visibility(node, io, &collection, was_public)?;
+        }
         outcome
     }
 }
@@ -122,8 +128,11 @@ fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {
 }
 
 struct Importer<'a> {
+    node: &'a Node,
+    collection: &'a Collection,
     transaction: Transaction<'a>,
     matcher: Matcher<'a>,
+    twins: Twins<'a>,
     last_wins: bool,
     deferred: Deferred,
     committed_at: Instant,
@@ -131,22 +140,32 @@ struct Importer<'a> {
 }
 
 impl<'a> Importer<'a> {
-    fn new(import: &Import, collection: &'a Collection, mut transaction: Transaction<'a>) -> Self {
+    fn new(import: &Import, node: &'a Node, collection: &'a Collection) -> Result<Self> {
+        let mut transaction = collection.begin(&node.key)?;
         if import.public {
             transaction.set_public(true);
         }
         let matcher = Matcher::new(collection, import.last_wins);
-        Self {
+        Ok(Self {
+            node,
+            collection,
             transaction,
             matcher,
+            twins: Twins::new(collection),
             last_wins: import.last_wins,
             deferred: Deferred::default(),
             committed_at: Instant::now(),
             report: Imported::default(),
-        }
+        })
     }
 
-    fn take(&mut self, record: Record, place: Place, log: &mut Log) -> Result<()> {
+    fn take(
+        &mut self,
+        mut record: Record,
+        place: Place,
+        repeats: &[Digest],
+        log: &mut Log,
+    ) -> Result<()> {
         let Some(Match { id, stored, is_repeat, replaces_own }) =
             self.matcher.find(&record, &mut self.transaction)?
         else {
@@ -159,22 +178,24 @@ impl<'a> Importer<'a> {
         if self.deferred.discard(id) {
             self.report.unchanged += 1;
         }
+        let caution = match &stored {
+            Some(stored) if stored.has_source_of(&record) => {
+                self.report.unchanged += 1;
+                return Ok(());
+            }
+            Some(stored) => succeed(self.node, &mut record, stored),
+            None => revive(self.collection, id, &mut record)?,
+        };
+        if let Some(Caution { message, detail }) = caution {
+            log.warn(place.clone().with_detail(detail), message);
+        }
+        self.twins.check(&record, stored.as_ref(), repeats, &place, log)?;
         match stored {
-            Some(stored) if stored.has_source_of(&record) => self.report.unchanged += 1,
-            Some(stored) if self.last_wins => {
-                self.deferred.push(
-                    id,
-                    record.keeping_edits_of(&stored),
-                    place,
-                    self.report.stored(),
-                );
+            Some(_) if self.last_wins => {
+                self.deferred.push(id, record, place, self.report.stored())
             }
-            Some(stored) => {
-                self.report.updated +=
-                    self.put(id, &record.keeping_edits_of(&stored), place, log)?
-            }
-            None if replaces_own => self.report.updated += self.put(id, &record, place, log)?,
-            None => self.report.added += self.put(id, &record, place, log)?,
+            None if !replaces_own => self.report.added += self.put(id, &record, place, log)?,
+            _ => self.report.updated += self.put(id, &record, place, log)?,
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Who trusted, installed and granted what. Whoever can write to the data directory can edit it.
+//! Who trusted, installed, granted, published and restricted what. Whoever can write to the data
+//! directory can edit it.
 
 use std::collections::VecDeque;
 use std::fmt::Display;

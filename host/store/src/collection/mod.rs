@@ -94,6 +94,12 @@ impl Collection {
         versions.map(|versions| self.read(id, versions.latest)).transpose()
     }
 
+    /// The last version of a record that was deleted, and has not been added again.
+    pub fn deleted(&self, id: RecordId) -> Result<Option<Record>> {
+        let location = self.lookup.read().before_deletion(id)?;
+        location.map(|location| self.read(id, location)).transpose()
+    }
+
     fn read(&self, id: RecordId, at: Location) -> Result<Record> {
         match self.pack(at)?.record(at.index.into(), id, Check::Digest) {
             Some(record) => Ok(record),

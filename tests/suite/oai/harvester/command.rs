@@ -43,6 +43,66 @@ fn a_wrong_request_is_explained() {
 }
 
 #[test]
+fn an_empty_set_fails_only_if_the_whole_list_of_sets_lacks_it() {
+    let (node, repository) = (Node::new(), Repository::new());
+    let nothing = || answer(NOW, &error("noRecordsMatch"));
+    let sets = |spec, token| {
+        let set = format!("<set><setSpec>{spec}</setSpec></set>");
+        answer(
+            NOW,
+            &format!("<ListSets>{set}<resumptionToken>{token}</resumptionToken></ListSets>"),
+        )
+    };
+    let run = |set, last| {
+        repository.harvest(&node, "c", &["--set", set], [nothing(), sets("a", "2"), last])
+    };
+    run("map", sets("maps:old", "")).exits(1).says("give --set one of: a, maps:old");
+    run("maps", sets("maps:old", "")).exits(0);
+    run("map", Canned::new(500, "")).exits(0);
+}
+
+#[test]
+fn a_password_in_the_url_is_sent_and_never_shown() {
+    let node = Node::new();
+    let server = Server::start(|asked| match asked.headers.get("authorization") {
+        Some(given) if given == "Basic YWRhOmh1bnRlcjI=" => page(&["a"], ""),
+        _ => Canned::new(401, ""),
+    });
+    let url = |password| format!("http://ada:{password}@{}/oai", server.host());
+    let runs = [
+        harvest(&node, &url("hunter2"), "c", &["-vv"]).exits(0),
+        harvest(&node, &url("hunter3"), "c", &["-vv"]).exits(1).says("status 401"),
+        harvest(&node, &url("hunter/2"), "c", &[]).exits(1).says("is not an http"),
+        harvest(&node, &url("hunter3"), "c", &["--every", "1d"]).exits(0),
+        harvest(&node, &url("hunter2"), "c", &["--every", "1d"]).exits(0),
+        node.run(&["--json", "schedule", "list"]).exits(0),
+    ];
+    assert_eq!(runs[5].json()["schedules"].as_array().unwrap().len(), 1);
+    assert!(runs[5].text().contains(&url("***")));
+    for run in runs {
+        assert!(!(run.text() + &run.stderr).contains("hunter"), "{run:?}");
+    }
+}
+
+#[test]
+fn a_restriction_that_the_source_adds_joins_those_set_here() {
+    let (node, repository) = (Node::new(), Repository::new());
+    let version = |stated| {
+        let metadata = format!(
+            r#"<metadata><mtd xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:stationer="urn:stationer:stationer">
+            <dc:title>Tese</dc:title><stationer:restriction>{stated}</stationer:restriction></mtd></metadata>"#
+        );
+        [answer(NOW, &list(&[record_with("a", NOW, &metadata)], ""))]
+    };
+    repository.harvest(&node, "c", &["--format", "mtd"], version("closed pages=1")).exits(0);
+    node.json(&["edit", "a", "--set", "stationer:restriction=signed-in"]);
+    let run = repository.harvest(&node, "c", &["--format", "mtd"], version("closed pages=1-9"));
+    run.exits(0).says("the source states a new restriction");
+    let values = &node.json(&["get", "a"])["fields"]["stationer:restriction"];
+    assert_eq!([&values[0]["value"], &values[1]["value"]], ["signed-in", "closed pages=1-9"]);
+}
+
+#[test]
 fn a_redirect_to_another_host_needs_leave() {
     let (node, repository) = (Node::new(), Repository::new());
     let moved_to = repository.server.url("");

@@ -49,4 +49,11 @@ fn one_node_harvests_another_and_then_exactly_its_changes() {
     import(&provider, RECORDS..RECORDS + 3);
     harvest_both([3, 1, 2, 0]);
     harvest_both([0; 4]);
+    let again = harvest(&harvester, &provider.url("/oai"), "oai_dc", &["--full"]);
+    assert_eq!(counts(again)[..3], [0, 0, u64::from(RECORDS) + 1]);
+
+    let run = harvest(&harvester, &provider.url("/oai"), "c", &["--set", "nope"]);
+    run.exits(1).says("has no set nope; give --set one of: atlases");
+    let run = harvest(&harvester, &provider.url(""), "c", &[]);
+    run.exits(1).says("does not answer as an OAI-PMH base URL");
 }

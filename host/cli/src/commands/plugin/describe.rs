@@ -85,6 +85,8 @@ fn meaning(grant: Grant) -> &'static str {
 
 pub fn inspection(page: &mut Page, Inspection { summary, imports, endorsers }: &Inspection) {
     let mut all = facts(&summary.component);
+    let options = summary.component.manifest.options.iter().flatten();
+    all.extend(options.map(|(name, line)| ("option", format!("{name}: {line}"))));
     all.extend(imports.iter().map(|import| ("import", import.clone())));
     all.push(("publisher", listed(summary.publisher)));
     all.extend(endorsers.iter().map(|key| ("endorser", key.to_string())));

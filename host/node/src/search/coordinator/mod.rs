@@ -10,13 +10,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use stationer_index::{Merged, Query, Ranking, Shard, Statistics, merge};
-use stationer_model::CollectionId;
+use stationer_model::{CollectionId, Name};
 use stationer_overlay::{PeerId, Protocol};
 use stationer_store::Collection;
 
 use super::protocol::{Holding, Rankings, Request};
 use super::{FacetValue, Match, Missing, Peers, Results, StatisticsCache};
-use crate::access::Caller;
+use crate::access::{Caller, Role};
 use crate::library::searchable;
 use crate::network::{self, Network};
 use crate::{Node, Result};
@@ -90,7 +90,13 @@ impl<'a> Coordinator<'a> {
         })
     }
 
-    pub(super) fn search(mut self, mut query: Query, offset: usize) -> Result<Results> {
+    /// Fails if one of the `named` collections is known to be nowhere.
+    pub(super) fn search(
+        mut self,
+        mut query: Query,
+        offset: usize,
+        named: &[Name],
+    ) -> Result<Results> {
         let key = StatisticsCache::key(&query.filter);
         for (peer, holdings) in &mut self.peers {
             *holdings = self.node.statistics.get(key, *peer);
@@ -111,9 +117,20 @@ impl<'a> Coordinator<'a> {
             } else if let Some(hits) =
                 self.fetch(&query, &parts, merged.hits.get(offset..).unwrap_or_default())?
             {
+                named.iter().try_for_each(|name| self.check_exists(name))?;
                 return Ok(self.results(merged, hits));
             }
         }
+    }
+
+    /// A peer that did not answer may have it, and so may one whose statistics are out of date.
+    fn check_exists(&self, name: &Name) -> Result<()> {
+        let mut holdings = self.peers.values().flatten().flat_map(|all| all.iter());
+        let is_in_doubt = !self.missing.is_empty() || self.refreshes >= MAX_REFRESHES;
+        if is_in_doubt || holdings.any(|holding| holding.name == *name) {
+            return Ok(());
+        }
+        self.caller.collection(self.node, name, Role::Reader).map(drop)
     }
 
     fn gather_statistics(&mut self, query: &Query) {

@@ -120,8 +120,13 @@ pub(crate) enum Extent {
 pub(crate) fn pack<'a>(
     records: impl Iterator<Item = (Outgoing<'a>, Extent, &'a [(&'static str, String)])>,
 ) -> Batch {
-    let mut packer = Packer::default();
-    records.for_each(|(record, extent, attributes)| packer.record(record, extent, attributes));
+    let records: Vec<_> = records.collect();
+    let originals =
+        records.iter().filter_map(|(it, ..)| Some(it.record.original.as_ref()?.bytes.len()));
+    let mut packer = Packer { originals: Vec::with_capacity(originals.sum()), ..Packer::default() };
+    records
+        .into_iter()
+        .for_each(|(record, extent, attributes)| packer.record(record, extent, attributes));
     let Packer { text, names, values, entries, originals, .. } = packer;
     Batch { text, names, values, entries, originals }
 }

@@ -17,7 +17,7 @@ const TICK: Duration = Duration::from_millis(25);
 const POOL_SLOTS: u32 = 256;
 
 /// How much of a slot is cleared by hand, which is quicker than having its pages faulted in again.
-const RESIDENT_BYTES: usize = 2 << 20;
+const RESIDENT_BYTES: usize = 8 << 20;
 
 /// How instances' memories are laid out. Compiled code depends on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,16 +1,19 @@
 //! Cuts the items out of a list, so that a damaged record costs only itself.
 
-use stationer_sdk::format::{self, Format, Guess, Original, Source, testing};
+use stationer_sdk::format::{Found, Pieces, Source, Splitter};
 use stationer_sdk::xml::{self, Path};
-use stationer_sdk::{Error, Options, RecordBuilder, Records, Result};
+use stationer_sdk::{Error, Options, Result};
 
 use crate::page::LISTS;
 
 const CHUNK_BYTES: usize = 64 << 10;
 
+#[derive(Default)]
 pub struct Cut {
-    /// Their originals are the items, each with the namespaces that it inherits.
-    items: Records,
+    /// Each with the namespaces that it inherits.
+    items: Vec<String>,
+    /// How many there were, skipped ones included.
+    seen: u64,
     pub damage: Vec<Damage>,
 }
 
@@ -23,43 +26,40 @@ pub struct Damage {
 
 impl Cut {
     pub fn of(body: &[u8], decoding: &Options) -> Result<Self> {
-        let reading = testing::read_as::<Items>(body, "items", decoding, CHUNK_BYTES)?;
-        let warnings = reading.warnings.iter().map(|line| Damage::read(line, false));
-        let skipped = reading.skipped.iter().map(|line| Damage::read(line, true));
-        Ok(Self { damage: warnings.chain(skipped).collect(), items: reading.records })
+        let source = Source { format: "", file_name: "", options: decoding };
+        let mut splitter = xml::Splitter::new(&source, is_item)?;
+        let (mut cut, mut pieces) = (Self::default(), Pieces::default());
+        for chunk in body.chunks(CHUNK_BYTES).chain([[].as_slice()]) {
+            splitter.feed(chunk, chunk.is_empty(), &mut pieces)?;
+            pieces.drain(|found| cut.take(found));
+        }
+        Ok(cut)
     }
 
     pub fn items(&self) -> impl Iterator<Item = &str> {
-        self.items.iter().filter_map(|item| str::from_utf8(item.original()?.1).ok())
+        self.items.iter().map(String::as_str)
+    }
+
+    fn take(&mut self, found: Found<'_>) {
+        let (skipped, cause) = match found {
+            Found::Original(bytes) => match well_formed(bytes) {
+                Ok(item) => {
+                    self.seen += 1;
+                    return self.items.push(item.into());
+                }
+                Err(cause) => (true, cause),
+            },
+            Found::Skipped(cause) => (true, cause),
+            Found::Warning(cause) => (false, cause),
+        };
+        self.damage.push(Damage { item: Some(self.seen + 1), skipped, cause });
+        self.seen += u64::from(skipped);
     }
 }
 
-impl Damage {
-    /// Reads `record 2: message (detail)`.
-    fn read(line: &str, skipped: bool) -> Self {
-        let (place, cause) = line.split_once(": ").unwrap_or(("", line));
-        let parts = cause.strip_suffix(')').and_then(|cause| cause.split_once(" ("));
-        let (message, detail) = parts.unwrap_or((cause, ""));
-        let item = place.strip_prefix("record ").and_then(|number| number.parse().ok());
-        Self { item, skipped, cause: Error::new(message).with_detail(detail) }
-    }
-}
-
-/// A list as a format, since the SDK tells what a splitter found only to a format's driver.
-struct Items;
-
-impl Format for Items {
-    fn recognise(_head: &[u8], _file_name: &str) -> Option<Guess> {
-        None
-    }
-
-    fn splitter(source: &Source<'_>) -> Result<Box<dyn format::Splitter>> {
-        Ok(Box::new(xml::Splitter::new(source, is_item)?))
-    }
-
-    fn read(original: &Original<'_>, _record: &mut RecordBuilder<'_>) -> Result<()> {
-        xml::Element::parse(original.text()?).map(drop)
-    }
+fn well_formed(bytes: &[u8]) -> Result<&str> {
+    let text = str::from_utf8(bytes)?;
+    xml::Element::parse(text).map(|_| text)
 }
 
 /// A record directly in another is the next one, after a missing end tag.

@@ -61,6 +61,7 @@ fn deposit(
     report.added += u64::from(stored.added);
     report.updated += u64::from(stored.updated);
     report.unchanged += u64::from(stored.unchanged);
+    report.deleted += u64::from(stored.deleted);
     list.any_read |= stored.added + stored.updated + stored.unchanged > 0;
     for problem in stored.problems {
         let identifier = documents.get(problem.item as usize).map_or("", |it| &it.source_id);

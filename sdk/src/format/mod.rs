@@ -6,7 +6,7 @@ mod pieces;
 pub mod testing;
 
 pub use output::Output;
-pub use pieces::{Pieces, Place};
+pub use pieces::{Found, Pieces, Place};
 
 use crate::{Error, Options, Record, RecordBuilder, Result};
 

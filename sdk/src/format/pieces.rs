@@ -17,6 +17,17 @@ pub struct Place {
     pub line: u64,
 }
 
+/// One thing that a [`Splitter`](super::Splitter) found.
+#[derive(Debug)]
+pub enum Found<'a> {
+    /// A record.
+    Original(&'a [u8]),
+    /// A record that is too damaged to cut out.
+    Skipped(Error),
+    /// Damage in or before the next record.
+    Warning(Error),
+}
+
 /// Receives what a [`Splitter`](super::Splitter) finds.
 #[derive(Debug, Default)]
 pub struct Pieces(VecDeque<wit::Pieces>);
@@ -44,6 +55,26 @@ impl Pieces {
     pub fn warn(&mut self, message: &str, detail: impl Display) {
         let part = self.open_part();
         part.problems.push(Problem::warning(part.pieces.len(), message, detail));
+    }
+
+    /// Takes out all that was found, in order, for a component that drives a splitter itself.
+    pub fn drain(&mut self, mut visit: impl FnMut(Found<'_>)) {
+        for part in self.0.drain(..) {
+            let mut problems = part.problems.iter().peekable();
+            for item in 0..=part.pieces.len() {
+                while let Some(problem) = problems.next_if(|it| it.item as usize == item) {
+                    let cause = Error::new(&problem.message).with_detail(&problem.detail);
+                    visit(if problem.skipped {
+                        Found::Skipped(cause)
+                    } else {
+                        Found::Warning(cause)
+                    });
+                }
+                if let Some(piece) = part.pieces.get(item).filter(|it| it.original.length > 0) {
+                    visit(Found::Original(&part.originals[piece.original.range()]));
+                }
+            }
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

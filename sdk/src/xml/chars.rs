@@ -17,9 +17,13 @@ pub(super) fn is_space(char: char) -> bool {
 
 /// Removes the characters that XML forbids. The result is borrowed exactly when there are none.
 pub fn clean(text: &str) -> Cow<'_, str> {
-    // Without an early exit the scan is vectorised. U+FFFE and U+FFFF start with 0xEF.
-    let suspect = |byte: u8| byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r') || byte == 0xEF;
-    if !text.bytes().fold(false, |any, byte| any | suspect(byte)) || text.chars().all(is_allowed) {
+    // Without a branch the scan is vectorised. U+FFFE and U+FFFF start with 0xEF.
+    let suspect = |byte: u8| {
+        (byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r') | (byte == 0xEF)
+    };
+    if text.bytes().fold(0, |any, byte| any | u8::from(suspect(byte))) == 0
+        || text.chars().all(is_allowed)
+    {
         return text.into();
     }
     let mut cleaned = String::with_capacity(text.len());

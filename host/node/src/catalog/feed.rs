@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Record};
-use stationer_store::{Mark, Revision, Revisions};
+use stationer_model::Name;
+use stationer_store::{Mark, Revisions};
 
 use super::cursor::{Cursor, Place};
-use super::{Item, Reach};
+use super::{Item, Reach, Shape};
 use crate::access::Caller;
-use crate::parallel::in_parallel;
 use crate::{Error, Node, Result};
 
 /// Which changes to list.
@@ -20,8 +19,6 @@ pub(crate) struct Selection {
     pub(crate) collection: Option<Name>,
     pub(crate) period: Range<Timestamp>,
     pub(crate) limit: usize,
-    /// Whether to read the records, or only to tell of them.
-    pub(crate) with_records: bool,
 }
 
 /// One page, in which `C` says where the listing goes on.
@@ -37,6 +34,7 @@ pub(crate) struct Listing<C> {
 pub(crate) fn changes(
     reach: &Reach<'_>,
     selection: &Selection,
+    shape: &Shape,
     cursor: Option<&str>,
 ) -> Result<Listing<String>> {
     let (nodes, cursor) = (reach.nodes()?, cursor.map(str::parse::<Cursor>).transpose()?);
@@ -46,7 +44,7 @@ pub(crate) fn changes(
     let mut left = nodes.into_iter().filter(|node| cursor.is_none_or(|at| *node >= at.node));
     while let Some(node) = left.next() {
         let start = cursor.filter(|cursor| cursor.node == node).and_then(|cursor| cursor.place);
-        let Listing { items, next } = reach.changes(node, selection, start)?;
+        let Listing { items, next } = reach.changes(node, selection, shape, start)?;
         if !items.is_empty() || next.is_some() {
             let next = next
                 .map(|place| Cursor { node, place: Some(place) })
@@ -64,6 +62,7 @@ pub(super) fn changes_here(
     node: &Node,
     caller: &Caller,
     selection: &Selection,
+    shape: &Shape,
     start: Option<Place>,
 ) -> Result<Listing<Place>> {
     let mut collections = caller.visible(node);
@@ -85,19 +84,13 @@ pub(super) fn changes_here(
         }
         let place =
             |Mark { sequence, entry }| Place { collection: collection.id(), sequence, entry };
-        let name = collection.name();
-        let item = |(revision, mark): (Revision, Mark)| {
-            let record = if selection.with_records {
-                collection.record_at(&revision)?
-            } else {
-                (!revision.is_deletion).then(Record::default)
-            };
-            let Revision { id, changed, .. } = revision;
-            Ok((Item { id, collection: name.clone(), changed, record }, place(mark)))
-        };
+        let (revisions, places): (Vec<_>, Vec<_>) =
+            found.into_iter().map(|(revision, mark)| (revision, place(mark))).unzip();
+        let items =
+            shape.apply_after(revisions, |it| Item::of(collection, &it, shape.needs_records()))?;
         let start_of_next = || Some(Place { collection: left.next()?.id(), sequence: 0, entry: 0 });
         return Ok(Listing {
-            items: in_parallel(found, |share| share.into_iter().map(item).collect())?,
+            items: items.into_iter().zip(places).collect(),
             next: next.map(place).or_else(start_of_next),
         });
     }

@@ -5,9 +5,12 @@ mod feed;
 mod protocol;
 mod shape;
 
+use std::sync::Arc;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Name, Record, RecordId};
+use stationer_store::{Collection, Revision};
 
 pub(crate) use feed::{Listing, Selection, changes};
 pub(crate) use protocol::{Reach, respond};
@@ -25,9 +28,25 @@ const MAX_LIMIT: u32 = 2000;
 pub(crate) struct Item {
     pub(crate) id: RecordId,
     pub(crate) collection: Name,
-    pub(crate) changed: Timestamp,
-    /// `None` if it is deleted. Empty if only its existence was asked for.
+    /// Not known of a search's hits.
+    pub(crate) changed: Option<Timestamp>,
+    /// `None` if it is deleted.
     pub(crate) record: Option<Record>,
+    /// Why it could not be given its [`Shape`].
+    #[serde(skip)]
+    pub(crate) problem: Option<String>,
+}
+
+impl Item {
+    fn of(collection: &Collection, revision: &Revision, with_record: bool) -> Result<Self> {
+        let record = if with_record {
+            collection.record_at(revision)?
+        } else {
+            (!revision.is_deletion).then(Record::default)
+        };
+        let (id, changed) = (revision.id, Some(revision.changed));
+        Ok(Self { id, collection: collection.name(), changed, record, problem: None })
+    }
 }
 
 /// A collection, as others see it.
@@ -42,7 +61,7 @@ pub(crate) struct Described {
 
 /// This node's collections, as far as `caller` may see them.
 fn collections(node: &Node, caller: &Caller) -> Result<Vec<Described>> {
-    let describe = |collection: std::sync::Arc<stationer_store::Collection>| {
+    let describe = |collection: Arc<Collection>| {
         let head = collection.head();
         Ok(Described {
             id: collection.id(),
@@ -61,13 +80,8 @@ fn items(node: &Node, caller: &Caller, ids: &[RecordId]) -> Result<Vec<Item>> {
     for &id in ids {
         for collection in collections.iter().filter(|it| it.head().commit.lineage == id.lineage()) {
             if let Some(revision) = collection.revision(id)? {
-                let record = collection.record_at(&revision)?;
-                items.push(Item {
-                    id,
-                    collection: collection.name(),
-                    changed: revision.changed,
-                    record,
-                });
+                items.push(Item::of(collection, &revision, true)?);
+
                 break;
             }
         }
@@ -115,10 +129,10 @@ impl Operation for List {
             collection: Some(self.collection),
             period: Timestamp::MIN..Timestamp::MAX,
             limit: page_size(self.limit)?,
-            with_records: true,
         };
         let here = Reach::here(node, &caller);
-        let Listing { items, next } = changes(&here, &selection, self.cursor.as_deref())?;
+        let Listing { items, next } =
+            changes(&here, &selection, &Shape::Whole, self.cursor.as_deref())?;
         let view = |(item, _): &(Item, String)| {
             Some(RecordView::seen_with(
                 clearance,

@@ -9,7 +9,7 @@ use stationer_overlay::{PeerId, Protocol};
 
 use super::cursor::Place;
 use super::feed::changes_here;
-use super::{Described, Item, Listing, MAX_LIMIT, Selection, collections, items};
+use super::{Described, Item, Listing, MAX_LIMIT, Selection, Shape, collections, items};
 use crate::access::Caller;
 use crate::network::{Network, answer, peer_id};
 use crate::{Error, Kind, Node, Result};
@@ -23,8 +23,8 @@ enum Request {
     Collections,
     /// Answered by an [`Item`] for each that the peer has, or had.
     Items { ids: Vec<RecordId> },
-    /// Answered by a [`Listing`].
-    Changes { selection: Selection, start: Option<Place> },
+    /// Answered by a [`Listing`], whose items are empty unless `records`.
+    Changes { selection: Selection, start: Option<Place>, records: bool },
 }
 
 #[derive(Serialize)]
@@ -40,9 +40,11 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
     answer(request, |request| match request {
         Request::Collections => collections(node, &peer).map(Reply::Collections),
         Request::Items { ids } => items(node, &peer, bounded(&ids)?).map(Reply::Items),
-        Request::Changes { selection, start } => {
+        Request::Changes { selection, start, records } => {
+            let shape = if records { Shape::Whole } else { Shape::Bare };
             let limit = selection.limit.clamp(1, MAX_LIMIT as usize);
-            changes_here(node, &peer, &Selection { limit, ..selection }, start).map(Reply::Changes)
+            changes_here(node, &peer, &Selection { limit, ..selection }, &shape, start)
+                .map(Reply::Changes)
         }
     })
 }
@@ -116,13 +118,18 @@ impl<'a> Reach<'a> {
         &self,
         holder: PeerId,
         selection: &Selection,
+        shape: &Shape,
         start: Option<Place>,
     ) -> Result<Listing<Place>> {
         let Some(network) = self.network.as_ref().filter(|it| it.overlay.peer_id() != holder)
         else {
-            return changes_here(self.node, self.caller, selection, start);
+            return changes_here(self.node, self.caller, selection, shape, start);
         };
-        let request = Request::Changes { selection: selection.clone(), start };
+        let request = Request::Changes {
+            selection: selection.clone(),
+            start,
+            records: shape.needs_records(),
+        };
         let listing: Listing<Place> = network
             .ask_one(holder, Protocol::Catalog, request, TIMEOUT)
             .map_err(|reason| silent(holder, &reason))?;
@@ -131,7 +138,8 @@ impl<'a> Reach<'a> {
         {
             return Err(silent(holder, "its reply cannot be true"));
         }
-        Ok(listing)
+        let (items, places): (Vec<_>, Vec<_>) = listing.items.into_iter().unzip();
+        Ok(Listing { items: shape.apply(items)?.into_iter().zip(places).collect(), ..listing })
     }
 
     fn ask_all<'r, T: serde::de::DeserializeOwned + 'r>(

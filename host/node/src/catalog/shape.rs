@@ -1,22 +1,22 @@
-//! How much of each record a component is given, and in what format.
+//! How much of each record is wanted, and in what format.
 
-use stationer_model::plan::attribute;
 use stationer_model::{Name, Options, Original, Record};
-use stationer_sandbox::{Cause, Component, Found, Outgoing, SingleWriter};
+use stationer_sandbox::{Cause, Component, Outgoing, SingleWriter};
 
+use super::Item;
 use crate::components::Direction;
 use crate::parallel::in_parallel;
 use crate::{Error, Node, Result};
 
-/// Each fault may have cost the whole time limit.
+/// Each has cost the whole time limit.
 const MAX_TIME_OUTS: u32 = 2;
 
 pub(crate) enum Shape {
     /// The fields and the original.
     Whole,
-    /// Attributes only.
+    /// Neither.
     Bare,
-    /// As a file that `handler` writes.
+    /// As a file that `handler` writes, which takes the original's place.
     Written { handler: Component, format: Name, options: Options },
 }
 
@@ -30,60 +30,63 @@ impl Shape {
         !matches!(self, Self::Bare)
     }
 
-    pub(crate) fn apply(&self, mut records: Vec<Found>) -> Result<Vec<Found>> {
-        match self {
-            Self::Whole => Ok(records),
-            Self::Bare => {
-                records.iter_mut().for_each(|found| found.record = bare(&mut found.record));
-                Ok(records)
-            }
-            Self::Written { handler, format, options } => in_parallel(records, |mut share| {
-                let (mut writer, mut time_outs) = (handler.single_writer(format, options), 0);
-                let is_deleted = |(name, _): &(&str, String)| *name == attribute::DELETED;
-                for found in share.iter_mut().filter(|it| !it.attributes.iter().any(is_deleted)) {
-                    let written = write(&mut writer, found, &mut time_outs)?;
-                    found.record = bare(&mut found.record);
-                    match written {
-                        Ok(bytes) => {
-                            let (format, handler) = (format.clone(), handler.description().digest);
-                            let options = Options::new();
-                            found.record.original =
-                                Some(Original { format, handler, options, bytes });
-                        }
-                        Err(problem) => found.attributes.push((attribute::PROBLEM, problem)),
-                    }
+    pub(crate) fn apply(&self, items: Vec<Item>) -> Result<Vec<Item>> {
+        self.apply_after(items, Ok)
+    }
+
+    /// Loads each item and shapes it, on several cores.
+    pub(super) fn apply_after<T: Send>(
+        &self,
+        sources: Vec<T>,
+        load: impl Fn(T) -> Result<Item> + Sync,
+    ) -> Result<Vec<Item>> {
+        in_parallel(sources, Scribe::default, |scribe, source| self.shaped(load(source)?, scribe))
+    }
+
+    fn shaped(&self, mut item: Item, scribe: &mut Scribe) -> Result<Item> {
+        let Some(record) = item.record.take_if(|_| !matches!(self, Self::Whole)) else {
+            return Ok(item);
+        };
+        let mut original = None;
+        if let Self::Written { handler, format, options } = self {
+            let writer =
+                scribe.writer.get_or_insert_with(|| handler.single_writer(format, options));
+            let outgoing =
+                Outgoing { stored_as: Some((item.id, &item.collection)), record: &record };
+            match writer.write(outgoing) {
+                Ok((bytes, problems)) => {
+                    item.problem = problems.into_iter().find(|it| it.skipped).map(|it| it.message);
+                    let (format, handler) = (format.clone(), handler.description().digest);
+                    let written = Original { format, handler, options: Options::new(), bytes };
+                    original = item.problem.is_none().then_some(written);
                 }
-                Ok(share)
-            }),
+                Err(error) => {
+                    tracing::warn!("the record {} cannot be written: {error}", item.id);
+                    item.problem = Some(scribe.bear(error)?);
+                }
+            }
         }
+        let record = Some(Record { source_id: record.source_id, original, ..Record::default() });
+        Ok(Item { record, ..item })
     }
 }
 
-fn bare(record: &mut Record) -> Record {
-    Record { source_id: std::mem::take(&mut record.source_id), ..Record::default() }
+/// What one thread writes with.
+#[derive(Default)]
+struct Scribe {
+    writer: Option<SingleWriter>,
+    time_outs: u32,
 }
 
-/// The file, or why this record cannot be one. Fails only when the handler has become useless.
-fn write(
-    writer: &mut SingleWriter,
-    found: &Found,
-    time_outs: &mut u32,
-) -> Result<Result<Vec<u8>, String>> {
-    let record = Outgoing { stored_as: Some((found.id, &found.collection)), record: &found.record };
-    match writer.write(record) {
-        Ok((bytes, problems)) => {
-            let skip = problems.into_iter().find(|problem| problem.skipped);
-            Ok(skip.map_or(Ok(bytes), |problem| Err(problem.message)))
+impl Scribe {
+    /// A fault costs one record, unless the handler has become useless.
+    fn bear(&mut self, error: stationer_sandbox::Error) -> Result<String> {
+        self.time_outs += u32::from(matches!(error.cause, Cause::Time { .. }));
+        if matches!(error.cause, Cause::Withdrawn(_) | Cause::Host(_))
+            || self.time_outs >= MAX_TIME_OUTS
+        {
+            return Err(Error::from(error));
         }
-        Err(error) => {
-            *time_outs += u32::from(matches!(error.cause, Cause::Time { .. }));
-            if matches!(error.cause, Cause::Withdrawn(_) | Cause::Host(_))
-                || *time_outs >= MAX_TIME_OUTS
-            {
-                return Err(Error::from(error));
-            }
-            tracing::warn!("the record {} cannot be written: {error}", found.id);
-            Ok(Err(error.to_string()))
-        }
+        Ok(error.to_string())
     }
 }

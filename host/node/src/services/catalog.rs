@@ -26,20 +26,23 @@ impl Catalog<'_> {
         let originals = shape.needs_records();
         let Results { hits, total, complete, .. } =
             run_plan(self.node, self.caller, plan, is_local, DEFAULT_TIMEOUT, originals)?;
-        let found = |Match { id, collection, record, .. }| Found {
+        let item = |Match { id, collection, record, .. }| Item {
             id,
             collection,
-            record,
-            attributes: Vec::new(),
+            changed: None,
+            record: Some(record),
+            problem: None,
         };
-        Ok(Page { records: shape.apply(hits.into_iter().map(found).collect())?, total, complete })
+        let items = shape.apply(hits.into_iter().map(item).collect())?;
+        Ok(Page { records: items.into_iter().map(found).collect(), total, complete })
     }
 
     pub(super) fn get(&self, ids: &[String], options: &Options) -> Result<Vec<Found>> {
         let (shape, with_deleted) = (self.shape(options)?, flag(options, "deleted")?);
         let ids: Vec<_> = ids.iter().filter_map(|id| id.parse().ok()).collect();
-        let items = self.reach(options)?.items(&ids)?.into_iter();
-        shape.apply(items.filter(|item| with_deleted || item.record.is_some()).map(found).collect())
+        let mut items = self.reach(options)?.items(&ids)?;
+        items.retain(|item| with_deleted || item.record.is_some());
+        Ok(shape.apply(items)?.into_iter().map(found).collect())
     }
 
     pub(super) fn changes(&self, options: &Options) -> Result<Feed> {
@@ -49,7 +52,6 @@ impl Catalog<'_> {
             collection: None,
             period: from.unwrap_or(Timestamp::MIN)..until.unwrap_or(Timestamp::MAX),
             limit: page_size(parsed(options, "limit")?)?,
-            with_records: shape.needs_records(),
         };
         // What cannot be a name is the name of no collection.
         let Ok(collection) = parsed(options, "collection") else {
@@ -58,6 +60,7 @@ impl Catalog<'_> {
         let Listing { items, next } = changes(
             &self.reach(options)?,
             &Selection { collection, ..selection },
+            &shape,
             options.get("cursor").map(String::as_str),
         )?;
         let with_cursor = |(item, cursor)| {
@@ -65,7 +68,7 @@ impl Catalog<'_> {
             found.attributes.push((attribute::CURSOR, cursor));
             found
         };
-        Ok(Feed { records: shape.apply(items.into_iter().map(with_cursor).collect())?, next })
+        Ok(Feed { records: items.into_iter().map(with_cursor).collect(), next })
     }
 
     pub(super) fn collections(&self, options: &Options) -> Result<Vec<Pairs>> {
@@ -122,8 +125,10 @@ impl Catalog<'_> {
     }
 }
 
-fn found(Item { id, collection, changed, record }: Item) -> Found {
-    let mut attributes = vec![(attribute::CHANGED, format!("{changed:.0}"))];
+fn found(Item { id, collection, changed, record, problem }: Item) -> Found {
+    let mut attributes =
+        Vec::from_iter(changed.map(|time| (attribute::CHANGED, format!("{time:.0}"))));
+    attributes.extend(problem.map(|problem| (attribute::PROBLEM, problem)));
     attributes.extend(record.is_none().then(|| (attribute::DELETED, "true".into())));
     Found { id, collection, record: record.unwrap_or_default(), attributes }
 }

@@ -178,7 +178,8 @@ fn replace(
             report.updated += 1;
         }
     }
-    delete_from(collection, transaction, source_id, count).map(drop)
+    report.deleted += delete_from(collection, transaction, source_id, count)?;
+    Ok(())
 }
 
 /// Deletes the occurrences of `source_id` from `first` on, and counts them.

@@ -61,7 +61,7 @@ impl wit::ingest::Host for State {
         documents: Vec<Document>,
         options: types::Options,
     ) -> Answer<wit::ingest::Report> {
-        let Report { added, updated, unchanged, problems } = self.granted(|powers| {
+        let Report { added, updated, unchanged, deleted, problems } = self.granted(|powers| {
             powers.deposit(&collection, documents, Options::from_iter(options))
         })?;
         let lower = |Problem { item, skipped, message, detail }| types::Problem {
@@ -71,7 +71,7 @@ impl wit::ingest::Host for State {
             detail,
         };
         let problems = problems.into_iter().map(lower).collect();
-        Ok(wit::ingest::Report { added, updated, unchanged, problems })
+        Ok(wit::ingest::Report { added, updated, unchanged, deleted, problems })
     }
 
     fn delete(&mut self, collection: String, source_ids: Vec<String>) -> Answer<u32> {

@@ -51,6 +51,8 @@ pub struct Report {
     pub updated: u32,
     /// Records that were there already.
     pub unchanged: u32,
+    /// Records that a document's earlier version held, and this one does not.
+    pub deleted: u32,
     /// What was wrong with which document.
     pub problems: Vec<Problem>,
 }

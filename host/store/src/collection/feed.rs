@@ -99,7 +99,7 @@ impl Collection {
                     return Ok(Revisions { next: Some(at), ..page });
                 }
                 (at.entry, seen) = (at.entry + 1, seen + 1);
-                if lookup.last(entry.id)?.is_some_and(|(last, _)| last == location) {
+                if lookup.is_last(entry.id, location)? {
                     let is_deletion = entry.kind == Kind::Delete;
                     page.found
                         .push((Revision { id: entry.id, changed, is_deletion, location }, at));

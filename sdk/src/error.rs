@@ -27,6 +27,11 @@ impl Error {
         Self { code: "unsupported".into(), ..Self::new(message) }
     }
 
+    /// The work would pass a stated limit.
+    pub fn limit(message: impl Into<String>) -> Self {
+        Self::new(message).with_code("limit")
+    }
+
     /// The same error with another of the codes that `failure.code` in the WIT lists.
     #[must_use]
     pub fn with_code(self, code: &str) -> Self {

@@ -74,6 +74,7 @@ impl Response {
 /// options.
 pub mod catalog {
     use super::{Error, Options, Records, Result, bindings};
+    pub use crate::bindings::catalog::Facet;
     use crate::plan::Plan;
 
     /// One page of a search's hits.
@@ -81,6 +82,8 @@ pub mod catalog {
     pub struct Page {
         /// The hits.
         pub records: Records,
+        /// Those of the plan, in order.
+        pub facets: Vec<Facet>,
         /// Matches in all pages.
         pub total: u64,
         /// False if a peer did not answer.
@@ -91,7 +94,26 @@ pub mod catalog {
     pub fn search(plan: &Plan, options: &Options) -> Result<Page> {
         let page = bindings::catalog::search(&serde_json::to_string(plan)?, &options.0)
             .map_err(Error::from_failure)?;
-        Ok(Page { records: Records(page.records), total: page.total, complete: page.complete })
+        let bindings::catalog::Page { records, facets, total, complete } = page;
+        Ok(Page { records: Records(records), facets, total, complete })
+    }
+
+    /// Some of the records that meet a filter.
+    #[derive(Clone, Debug)]
+    pub struct Scanned {
+        /// The records.
+        pub records: Records,
+        /// How many match, whatever the plan's limit.
+        pub total: u64,
+        /// The option `cursor` that goes on from here; `None` at the end.
+        pub next: Option<String>,
+    }
+
+    /// Gives all the records that meet a plan's filter, unranked, a page at a time.
+    pub fn scan(plan: &Plan, options: &Options) -> Result<Scanned> {
+        let page = bindings::catalog::scan(&serde_json::to_string(plan)?, &options.0)
+            .map_err(Error::from_failure)?;
+        Ok(Scanned { records: Records(page.records), total: page.total, next: page.next })
     }
 
     /// Returns the records that exist among `ids`.
@@ -118,6 +140,11 @@ pub mod catalog {
     pub fn collections(options: &Options) -> Result<Vec<Options>> {
         let all = bindings::catalog::collections(&options.0).map_err(Error::from_failure)?;
         Ok(all.into_iter().map(Options).collect())
+    }
+
+    /// The installed components' prefixes, each as `@namespace.PREFIX` with its IRI.
+    pub fn namespaces() -> Options {
+        Options(bindings::catalog::namespaces())
     }
 
     /// Describes each format that the node writes.

@@ -10,6 +10,8 @@ pub const MAX_CLAUSES: usize = 2_048;
 pub const MAX_WORDS: usize = 2_048;
 /// How many of those words may be wildcard or fuzzy ones, each of which walks the dictionary.
 pub const MAX_EXPANSIONS: usize = 64;
+/// How many values all the `one-of` filters of a query may list.
+pub const MAX_LISTED_VALUES: usize = 8_192;
 /// The size of any one text, value or field name in a query.
 pub const MAX_TEXT_BYTES: usize = 64 * 1024;
 /// The size of a wildcard word, once folded.

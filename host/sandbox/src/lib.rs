@@ -23,7 +23,7 @@ use wasmtime::component::{InstancePre, Linker};
 pub use batch::{Derived, Outgoing};
 pub use compile::{Compiler, run_compiler};
 pub use error::{Cause, Error, Failure};
-pub use imports::{Document, Feed, Found, NoPowers, Page, Pairs, Powers, Report};
+pub use imports::{Document, Facet, Feed, Found, NoPowers, Page, Pairs, Powers, Report, Scanned};
 pub use limits::Limits;
 pub use worlds::*;
 

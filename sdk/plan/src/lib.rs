@@ -5,6 +5,9 @@
 
 #![warn(missing_docs)]
 
+mod preference;
+
+pub use preference::{Preference, nearness};
 use serde::{Deserialize, Serialize};
 
 /// In place of a field's name: every field, details included.
@@ -19,6 +22,15 @@ pub struct Plan {
     /// The order of hits; by falling score when empty. Ties go by source identifier.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sort: Vec<SortKey>,
+    /// Puts the hits in tiers of best matches, within each of which `sort` applies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prefer: Option<Preference>,
+    /// How many of those tiers to return at most.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tiers: Option<u32>,
+    /// Values to list in their own order. They come as a further facet, after the others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub browse: Option<Browse>,
     /// Values to count over all matching records.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub facets: Vec<Facet>,
@@ -45,6 +57,7 @@ impl From<Filter> for Plan {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", rename_all_fields = "kebab-case", deny_unknown_fields)]
 #[allow(missing_docs, reason = "each variant describes its fields")]
+#[non_exhaustive]
 pub enum Filter {
     /// Every record.
     #[default]
@@ -74,6 +87,9 @@ pub enum Filter {
     Range { field: String, lower: Option<Bound>, upper: Option<Bound> },
     /// A whole value, exactly as a facet lists it. Adds nothing to the score.
     Equals { field: String, value: String },
+    /// Any of some whole values, for a join. Details are not kept whole, so among them the words
+    /// of a value will do. Adds nothing to the score.
+    OneOf { field: String, values: Vec<String> },
     /// Any value at all.
     Exists { field: String },
     /// `filter`, with its score multiplied by `factor`.
@@ -133,6 +149,21 @@ pub struct Facet {
     pub limit: u32,
 }
 
+/// A request for a stretch of a field's values in their sorting order, as in an index of headings.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Browse {
+    /// A field or an [`attribute`].
+    pub field: String,
+    /// Where to start; at the end that comes first if absent.
+    pub from: Option<Bound>,
+    /// Whether to go backwards from there.
+    #[serde(default)]
+    pub descending: bool,
+    /// How many values to return.
+    pub limit: u32,
+}
+
 /// What the host knows of a record beside its fields.
 pub mod attribute {
     /// The permanent identifier.
@@ -145,8 +176,10 @@ pub mod attribute {
     pub const FORMAT: &str = "@format";
     /// The year of the record's first date. For filters, sorting and facets only.
     pub const YEAR: &str = "@year";
-    /// The BM25 score. For sorting only.
+    /// The BM25 score. For sorting and preferences, and in batches of hits.
     pub const SCORE: &str = "@score";
+    /// The tier of a hit, from 1, if the plan has a preference. In batches only.
+    pub const TIER: &str = "@tier";
     /// Starts the name of each option that the original was read with. In batches only.
     pub const OPTION_PREFIX: &str = "@option.";
     /// Repeated: a field that was changed after reading. In batches only.

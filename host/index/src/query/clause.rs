@@ -1,5 +1,5 @@
 use super::pattern::Pattern;
-use super::{Matcher, Target};
+use super::{Choice, Matcher, Target};
 use crate::compare::Interval;
 use crate::layout::{Place, covers};
 
@@ -41,6 +41,8 @@ pub(crate) enum Scope {
     Keywords,
     EveryField,
     Field(Place<'static>),
+    /// Only the details of another scope.
+    Details(Box<Self>),
 }
 
 /// A condition on a whole value.
@@ -48,6 +50,7 @@ pub(crate) enum Scope {
 pub(crate) enum Test {
     Exists,
     Equals(String),
+    OneOf(Choice),
     Within(Interval),
     Fits(Pattern),
 }
@@ -70,9 +73,23 @@ impl Clause {
             Self::Bool { must, should, must_not } => {
                 must.iter().chain(should).chain(must_not).flat_map(Self::compared).collect()
             }
-            Self::Nothing | Self::Text(_) | Self::Values { test: Test::Exists, .. } => Vec::new(),
+            Self::Nothing
+            | Self::Text(_)
+            | Self::Values { test: Test::Exists | Test::OneOf(_), .. } => Vec::new(),
             Self::Values { target, .. } => vec![target],
         }
+    }
+}
+
+impl Text {
+    pub fn unscored(scope: Scope, sequence: Vec<Matcher>, slop: u32) -> Self {
+        let (mut words, mut phrase) = (Vec::new(), Vec::new());
+        for word in sequence {
+            let earlier = words.iter().position(|known| *known == word);
+            phrase.push(earlier.unwrap_or(words.len()));
+            words.extend(earlier.is_none().then_some(word));
+        }
+        Self { scope, words, phrase, slop, boost: 1.0, first_frequency: None }
     }
 }
 
@@ -81,6 +98,7 @@ impl Scope {
         match self {
             Self::Keywords => !is_detail,
             Self::EveryField => true,
+            Self::Details(scope) => is_detail && scope.covers(value, is_detail),
             Self::Field(field) => {
                 field.class == value.class
                     && covers(field.label().as_bytes(), value.label().as_bytes())
@@ -94,6 +112,7 @@ impl Test {
         match self {
             Self::Exists => true,
             Self::Equals(wanted) => value == wanted,
+            Self::OneOf(choice) => choice.listed.contains(value),
             Self::Within(interval) => interval.contains(value),
             Self::Fits(pattern) => pattern.fits(value),
         }

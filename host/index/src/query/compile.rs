@@ -4,11 +4,13 @@ use stationer_model::plan::Filter;
 
 use super::pattern::Pattern;
 use super::phrase::Phrase;
-use super::{Clause, Matcher, Scope, Target, Test, Text};
+use super::{Choice, Clause, Matcher, Scope, Target, Test, Text};
 use crate::compare::Interval;
 use crate::error::at_most;
 use crate::layout::listed;
-use crate::limits::{MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_EXPANSIONS, MAX_TEXT_BYTES, MAX_WORDS};
+use crate::limits::{
+    MAX_BOOST, MAX_CLAUSES, MAX_DEPTH, MAX_EXPANSIONS, MAX_LISTED_VALUES, MAX_TEXT_BYTES, MAX_WORDS,
+};
 use crate::{Error, Result};
 
 impl Clause {
@@ -37,6 +39,7 @@ struct Compiler {
     words: usize,
     expansions: usize,
     frequencies: usize,
+    values: usize,
 }
 
 impl Compiler {
@@ -86,6 +89,13 @@ impl Compiler {
             }
             Filter::Equals { field, value } => values(Target::named(field)?, equals(value)?),
             Filter::Exists { field } => values(Target::named(field)?, Test::Exists),
+            Filter::OneOf { field, values: wanted } => {
+                self.values += wanted.len();
+                at_most("the number of listed values", self.values, MAX_LISTED_VALUES)?;
+                wanted.iter().try_for_each(|value| bounded(value).map(drop))?;
+                values(Target::named(field)?, Test::OneOf(Choice::new(wanted)))
+            }
+            _ => Err(Error::BadPlan("the plan has a filter that this node lacks".to_owned())),
         }
     }
 
@@ -116,15 +126,10 @@ impl Compiler {
         at_most("the number of words", self.words, MAX_WORDS)?;
         at_most("the number of wildcard and fuzzy words", self.expansions, MAX_EXPANSIONS)?;
 
-        let (mut words, mut phrase) = (Vec::new(), Vec::new());
-        for word in sequence {
-            let earlier = words.iter().position(|known| *known == word);
-            phrase.push(earlier.unwrap_or(words.len()));
-            words.extend(earlier.is_none().then_some(word));
-        }
+        let text = Text::unscored(scope, sequence, slop);
         let first_frequency = (!context.is_negated).then_some(self.frequencies);
-        self.frequencies += first_frequency.map_or(0, |_| words.len());
-        Ok(Clause::Text(Text { scope, words, phrase, slop, boost: context.boost, first_frequency }))
+        self.frequencies += first_frequency.map_or(0, |_| text.words.len());
+        Ok(Clause::Text(Text { boost: context.boost, first_frequency, ..text }))
     }
 }
 

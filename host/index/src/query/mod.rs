@@ -1,5 +1,6 @@
 //! What a shard is asked, and the checked and folded form in which it answers it.
 
+mod choice;
 mod clause;
 mod compile;
 mod matcher;
@@ -7,6 +8,7 @@ mod pattern;
 mod phrase;
 mod target;
 
+pub(crate) use choice::Choice;
 pub(crate) use clause::{Clause, Scope, Test, Text};
 pub(crate) use matcher::{Matcher, Recogniser};
 use serde::{Deserialize, Serialize};

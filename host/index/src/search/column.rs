@@ -108,10 +108,10 @@ impl Field<'_> {
         match test {
             Test::Exists => return Ok(self.runs.clone()),
             Test::Equals(value) => {
-                for label in &self.labels {
-                    let key = [label, &[SEPARATOR as u8][..], value.as_bytes()].concat();
-                    self.column.dictionary().term_ord(key)?.into_iter().for_each(&mut pass);
-                }
+                self.ordinals_of([value].into_iter())?.into_iter().for_each(pass)
+            }
+            Test::OneOf(choice) => {
+                self.ordinals_of(choice.listed.iter())?.into_iter().for_each(pass)
             }
             Test::Within(_) | Test::Fits(_) => {
                 let suspects = self.suspects(candidates);
@@ -122,6 +122,21 @@ impl Field<'_> {
             }
         }
         Ok(runs)
+    }
+
+    /// The ordinals of `values`, which must be in order, under each label.
+    fn ordinals_of<'v>(
+        &self,
+        values: impl Iterator<Item = &'v String> + Clone,
+    ) -> Result<Vec<Ordinal>> {
+        let mut ordinals = Vec::new();
+        for label in &self.labels {
+            for value in values.clone() {
+                let key = [label, &[SEPARATOR as u8][..], value.as_bytes()].concat();
+                ordinals.extend(self.column.dictionary().term_ord(key)?);
+            }
+        }
+        Ok(ordinals)
     }
 
     /// The ordinals of the candidates' values, or all ordinals if that is likely to be fewer.

@@ -75,9 +75,11 @@ impl Evaluator<'_> {
     /// Roughly how many records `clause` has to look at. It affects speed only.
     fn cost(&self, clause: &Clause) -> u64 {
         let least = match clause {
-            Clause::Nothing | Clause::Values { target: Target::Id, test: Test::Equals(_) } => {
+            Clause::Nothing
+            | Clause::Values { target: Target::Id, test: Test::Equals(_) | Test::OneOf(_) } => {
                 Some(0)
             }
+            Clause::Values { test: Test::OneOf(choice), .. } => Some(choice.listed.len() as u64),
             Clause::Values { .. } => None,
             Clause::Text(text) => {
                 text.phrase.iter().filter_map(|&word| self.statistics.frequency(text, word)).min()

@@ -33,6 +33,7 @@ impl Segment {
             let class = Class::from_byte(end);
             let is_in_scope = match scope {
                 Scope::Keywords | Scope::EveryField => true,
+                Scope::Details(_) => false,
                 Scope::Field(field) => {
                     field.class == class && covers(field.label().as_bytes(), label)
                 }
@@ -47,6 +48,7 @@ impl Segment {
 
     pub(super) fn detail_terms(&self, scope: &Scope, word: &Matcher) -> Result<Vec<Term>> {
         let (families, wanted) = match scope {
+            Scope::Details(scope) => return self.detail_terms(scope, word),
             Scope::Keywords => (Vec::new(), ""),
             Scope::EveryField => (self.families()?.iter().map(Vec::as_slice).collect(), ""),
             Scope::Field(field) => (vec![field.family().as_bytes()], field.branch()),

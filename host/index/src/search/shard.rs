@@ -80,6 +80,25 @@ impl Shard {
         })
     }
 
+    /// How many records meet `filter`, and the first `limit` of them, about in the order of their
+    /// adding. That needs no statistics but the shard's own.
+    pub fn matching(&self, filter: &Filter, limit: usize) -> Result<(u64, Vec<RecordId>)> {
+        let (clause, statistics) = (Clause::compile(filter)?, &self.statistics(filter)?);
+        reading(|| {
+            clause.compared().into_iter().try_for_each(|target| self.refuse_details(target))?;
+            let (mut total, mut ids) = (0, Vec::new());
+            for segment in self.segments() {
+                let evaluator = Evaluator { segment, collection: &self.collection, statistics };
+                let matches = evaluator.live_matches(&clause)?;
+                total += matches.len() as u64;
+                ids.extend(
+                    matches.iter().take(limit - ids.len()).map(|it| segment.roster.id(it.doc)),
+                );
+            }
+            Ok((total, ids))
+        })
+    }
+
     fn rank(&self, query: &Query, compiled: &Compiled, statistics: &Statistics) -> Result<Ranking> {
         let collection = &self.collection;
         let (mut total, mut hits) = (0, Vec::new());

@@ -54,6 +54,7 @@ pub fn filter() -> impl Strategy<Value = Filter> {
         2 => (field(), text(1), 0..2_u8).prop_map(|(field, text, distance)| Filter::Fuzzy { field, text, distance }),
         1 => (select(ORDINARY), text(1)).prop_map(|(field, value)| equals(field, &value)),
         1 => (select(ORDINARY), text(1), text(2), any::<bool>()).prop_map(|(field, a, b, inclusive)| range(field, &a, &b, inclusive)),
+        2 => (select([ORDINARY, DETAILS].concat()), vec(text(2), 0..8)).prop_map(|(field, values)| Filter::OneOf { field: field.into(), values }),
         1 => named().prop_map(exists),
     ];
     leaf.prop_recursive(3, 12, 3, |inner| {

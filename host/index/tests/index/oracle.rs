@@ -69,7 +69,7 @@ fn meets(record: &Record, filter: &Filter) -> bool {
     let any_value = |wanted: &str, test: &dyn Fn(&str) -> bool| {
         record.fields.iter().any(|field| covers(Some(wanted), &field) && test(field.value))
     };
-    let met = |filter| meets(record, filter);
+    let met = |filter: &Filter| meets(record, filter);
     match filter {
         Filter::All => true,
         Filter::Boost { filter, .. } => met(filter),
@@ -95,6 +95,13 @@ fn meets(record: &Record, filter: &Filter) -> bool {
         }),
         Filter::Equals { field, value } => any_value(field, &|other| other == value),
         Filter::Exists { field } => any_value(field, &|_| true),
+        Filter::OneOf { field, values } if field.starts_with("m:") => {
+            values.iter().any(|value| met(&Filter::words(Some(field), value)))
+        }
+        Filter::OneOf { field, values } => {
+            any_value(field, &|other| values.iter().any(|it| it == other))
+        }
+        other => panic!("{other:?} is never generated"),
     }
 }
 

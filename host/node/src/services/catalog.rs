@@ -34,7 +34,12 @@ impl Catalog<'_> {
             problem: None,
         };
         let items = shape.apply(hits.into_iter().map(item).collect())?;
-        Ok(Page { records: items.into_iter().map(found).collect(), total, complete })
+        Ok(Page {
+            records: items.into_iter().map(found).collect(),
+            facets: Vec::new(),
+            total,
+            complete,
+        })
     }
 
     pub(super) fn get(&self, ids: &[String], options: &Options) -> Result<Vec<Found>> {

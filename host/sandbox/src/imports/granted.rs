@@ -1,8 +1,9 @@
 //! The granted interfaces, which the sandbox passes on to the call's [`Powers`](super::Powers).
 
 use stationer_model::Options;
+use stationer_model::plan::Plan;
 
-use super::{Document, Feed, Found, Page, Report};
+use super::{Document, Feed, Found, Page, Report, Scanned};
 use crate::batch::{self, Extent, Outgoing};
 use crate::instance::State;
 use crate::wit::{self, types};
@@ -20,13 +21,28 @@ fn pack(records: &[Found]) -> types::Batch {
     }))
 }
 
+fn parsed(plan: &str) -> Result<Plan, Failure> {
+    let unusable = |error| Failure::new("invalid", format!("the plan is unusable: {error}"));
+    serde_json::from_str(plan).map_err(unusable)
+}
+
 impl wit::catalog::Host for State {
     fn search(&mut self, plan: String, options: types::Options) -> Answer<wit::catalog::Page> {
-        let plan = serde_json::from_str(&plan)
-            .map_err(|error| Failure::new("invalid", format!("the plan is unusable: {error}")))?;
-        let Page { records, total, complete } =
+        let plan = parsed(&plan)?;
+        let Page { records, facets, total, complete } =
             self.granted(|powers| powers.search(plan, Options::from_iter(options)))?;
-        Ok(wit::catalog::Page { records: pack(&records), total, complete })
+        Ok(wit::catalog::Page { records: pack(&records), facets, total, complete })
+    }
+
+    fn scan(&mut self, plan: String, options: types::Options) -> Answer<wit::catalog::Scanned> {
+        let plan = parsed(&plan)?;
+        let Scanned { records, total, next } =
+            self.granted(|powers| powers.scan(plan, Options::from_iter(options)))?;
+        Ok(wit::catalog::Scanned { records: pack(&records), total, next })
+    }
+
+    fn namespaces(&mut self) -> types::Options {
+        self.granted(|powers| powers.namespaces()).into_iter().collect()
     }
 
     fn get(&mut self, ids: Vec<String>, options: types::Options) -> Answer<types::Batch> {

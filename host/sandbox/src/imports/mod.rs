@@ -13,7 +13,7 @@ use wasmtime::Engine;
 use wasmtime::component::{HasSelf, Linker};
 
 pub(crate) use log::LogBudget;
-pub use powers::{Document, Feed, Found, NoPowers, Page, Pairs, Powers, Report};
+pub use powers::{Document, Facet, Feed, Found, NoPowers, Page, Pairs, Powers, Report, Scanned};
 pub(crate) use wasi::Inert;
 
 use crate::instance::State;

@@ -3,6 +3,7 @@
 use stationer_model::plan::Plan;
 use stationer_model::{Name, Options, Record, RecordId};
 
+pub use crate::wit::catalog::Facet;
 pub use crate::wit::ingest::Document;
 use crate::{Derived, Failure, Problem, Request, Response};
 
@@ -27,10 +28,23 @@ pub struct Found {
 pub struct Page {
     /// The hits.
     pub records: Vec<Found>,
+    /// Those of the plan, in order.
+    pub facets: Vec<Facet>,
     /// Matches in all pages.
     pub total: u64,
     /// False if a peer did not answer.
     pub complete: bool,
+}
+
+/// One page of all the records that meet a filter.
+#[derive(Debug, Default)]
+pub struct Scanned {
+    /// The records.
+    pub records: Vec<Found>,
+    /// How many match.
+    pub total: u64,
+    /// Where the scan goes on, unless it has ended.
+    pub next: Option<String>,
 }
 
 /// One page of a listing of changes.
@@ -69,6 +83,10 @@ pub trait Powers: Send {
         unavailable("catalog")
     }
 
+    fn scan(&mut self, _plan: Plan, _options: Options) -> Result<Scanned, Failure> {
+        unavailable("catalog")
+    }
+
     fn get(&mut self, _ids: Vec<String>, _options: Options) -> Result<Vec<Found>, Failure> {
         unavailable("catalog")
     }
@@ -83,6 +101,10 @@ pub trait Powers: Send {
 
     fn formats(&mut self) -> Vec<Pairs> {
         Vec::new()
+    }
+
+    fn namespaces(&mut self) -> Options {
+        Options::new()
     }
 
     fn put(&mut self, _collection: &str, _records: Vec<Derived>) -> Result<u32, Failure> {

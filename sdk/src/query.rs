@@ -13,12 +13,14 @@ use crate::{Error, Options, Result};
 pub trait Language {
     /// For a language whose answers are records. Point at a syntax error with [`Error::at`].
     fn translate(language: &str, _text: &str, _options: &Options) -> Result<Plan> {
-        Err(Error::unsupported(format!("{language} does not select records")))
+        Err(Error::unsupported(format!(
+            "{language} does not select records; use `stationer query`"
+        )))
     }
 
     /// For a graph language, which issues plans through [`catalog`](crate::service::catalog).
     fn evaluate(language: &str, _text: &str, _options: &Options) -> Result<Answer> {
-        Err(Error::unsupported(format!("{language} only selects records")))
+        Err(Error::unsupported(format!("{language} only selects records; use `stationer search`")))
     }
 }
 

@@ -8,5 +8,6 @@ mod authors;
 mod catalogue;
 mod harness;
 mod oai;
+mod queries;
 mod services;
 mod trust;

@@ -155,7 +155,8 @@ pub struct Facet {
 pub struct Browse {
     /// A field or an [`attribute`].
     pub field: String,
-    /// Where to start; at the end that comes first if absent.
+    /// Where to start; at the end that comes first if absent. As in a range, the bound takes in
+    /// or leaves out every value that folds as it does.
     pub from: Option<Bound>,
     /// Whether to go backwards from there.
     #[serde(default)]

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use stationer_model::Options;
-use stationer_sandbox::{Compiler, Component, Limits, Sandbox};
+use stationer_sandbox::{Compiler, Component, Limits, NoPowers, Sandbox};
 use stationer_trust::Verified;
 
 use crate::corpus::Corpus;
@@ -40,7 +40,12 @@ pub fn run(corpus: &Corpus, stationer: &Path) -> Result<Vec<Verdict>> {
 
     println!("A fresh instance and one call, median of {CALLS}");
     let translate = median_micros(|| {
-        Ok(lucene.translate("lucene", "title:comet* AND year:[1600 TO 1700]", &Options::new())?)
+        Ok(lucene.translate(
+            "lucene",
+            "title:comet* AND year:[1600 TO 1700]",
+            &Options::new(),
+            Box::new(NoPowers),
+        )?)
     })?;
     println!("  {translate:6.2} µs  Lucene: translating a query");
     let recognise = median_micros(|| {

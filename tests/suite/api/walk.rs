@@ -46,6 +46,7 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("GET /metrics", ANYONE, 200, Nothing),
         ("GET ~/openapi.json", ANYONE, 200, Nothing),
         ("GET ~/search", ANYONE, 200, Nothing),
+        ("GET ~/query", ANYONE, 200, Nothing),
         ("GET ~/formats", ANYONE, 200, Nothing),
         ("GET ~/me", ANYONE, 200, Nothing),
         ("GET ~/collections", ANYONE, 200, Nothing),
@@ -194,6 +195,7 @@ impl Walk {
             }
             "{token}" => self.made_by_editor("/api/v1/tokens", Body::Json(json!({}))),
             "search" => "search?q=*".into(),
+            "query" => "query?lang=sparql&q=ASK%7B%7D".into(),
             fixed => fixed.into(),
         });
         segments.collect::<Vec<_>>().join("/")

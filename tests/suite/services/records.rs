@@ -80,3 +80,31 @@ fn the_network_option_takes_in_public_collections_only() {
     assert_eq!(answer("search comets"), "");
     assert_eq!(answer(&format!("get {hidden} network=true")), "");
 }
+
+#[test]
+fn a_scan_gives_every_match_of_every_node_once_or_fails() {
+    let [here, mut there] = network();
+    with_courier(&here);
+    for (node, collection, rows) in [(&here, "near", 3), (&there, "far", 4), (&there, "vault", 9)] {
+        let rows: String = (0..rows).map(|row| format!("{row},Comets,Halley\n")).collect();
+        let file = node.write("rows.csv", format!("id,title,author\n{rows}"));
+        node.json(&["import", &file, "-c", collection]);
+    }
+    there.json(&["collection", "set", "far", "--public"]);
+    let scan = |options: &str| order(&here, &format!("scan comets network=true {options}"), &[]);
+
+    eventually("the peer is asked", || (scan("select=dc:title").text() == "7: 7/7").then_some(()));
+    assert_eq!(scan("page=2").text(), "7: 2/6 2/6 2/6 1/3");
+    assert_eq!(scan("page=4 limit=5 select=").text(), "7: 4/0 1/0");
+    assert_eq!(scan("limit=0").text(), "7: 0/0");
+    scan("cursor=7").exits(1).says("not that of an unfinished scan");
+
+    let explained =
+        here.json(&["search", "comets", "--limit", "7", "--explain"])["explain"].clone();
+    let figures = ["plans_issued", "peers_asked", "records_moved", "records_from_peers"];
+    assert_eq!(figures.map(|key| explained[key].as_u64().unwrap()), [1, 1, 7, 4]);
+    here.run(&["search", "comets", "--explain"]).says("plan 1: {").says("1 peer asked, 7 matching");
+
+    there.kill();
+    scan("page=2").exits(1).says("did not answer");
+}

@@ -5,9 +5,11 @@ mod collection;
 mod demo;
 mod doctor;
 mod document;
+mod explain;
 mod harvest;
 mod key;
 mod plugin;
+mod query;
 mod record;
 mod reprocess;
 mod restrict;
@@ -43,6 +45,8 @@ pub enum Command {
     Formats,
     /// Search this node and its peers
     Search(search::Arguments),
+    /// Ask this node and its peers in a graph language, such as SPARQL
+    Query(query::Arguments),
     /// Show a record, from this node or a peer
     Get(record::Get),
     /// Change fields of a record
@@ -108,6 +112,7 @@ impl Command {
             Self::Export(arguments) => arguments.run(context),
             Self::Formats => transfer::formats(context),
             Self::Search(arguments) => arguments.run(context),
+            Self::Query(arguments) => arguments.run(context),
             Self::Get(arguments) => arguments.run(context),
             Self::Edit(arguments) => arguments.run(context),
             Self::Attach(arguments) => arguments.run(context),

@@ -1,13 +1,14 @@
 //! `search`.
 
 use clap::Args;
-use console::{Style, measure_text_width};
+use console::Style;
 use stationer_model::Name;
 use stationer_node::search::{Answer, Highlight, Hit, Search};
-use stationer_node::{Error, Result};
+use stationer_node::Result;
 
+use super::explain;
 use crate::Exit;
-use crate::console::{Page, count, listed, note, printable, warning};
+use crate::console::{Page, count, listed, note, warning};
 use crate::context::Context;
 
 const TITLE: &str = "dc:title";
@@ -50,6 +51,9 @@ pub struct Arguments {
     /// How long to wait for peers [default: 5]
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<f64>,
+    /// Show the plan, the peers asked and the records moved
+    #[arg(long)]
+    explain: bool,
 }
 
 /// A query may start with one `-`, which negates. With two it is a mistyped flag.
@@ -78,9 +82,11 @@ impl Arguments {
             collections: self.collection,
             local: self.local,
             timeout: self.timeout,
+            explain: self.explain,
         };
-        let answer = context.run(search).map_err(|error| pointing_into(&query, error))?;
+        let answer = context.run(search).map_err(|error| explain::pointing_into(&query, error))?;
         context.report(&answer, describe)?;
+        answer.explain.iter().filter(|_| !context.json).for_each(explain::tell);
         for missing in &answer.peers.missing {
             warning(format!(
                 "the answer is incomplete: the peer {} did not reply ({})",
@@ -91,24 +97,6 @@ impl Arguments {
             note("If a peer has left for good, `stationer peers forget PEER` stops asking it.");
         }
         Ok(if answer.complete { Exit::Done } else { Exit::Skipped })
-    }
-}
-
-/// Adds the query to the message, with a mark under the place of the error.
-fn pointing_into(query: &str, error: Error) -> Error {
-    let parts =
-        error.place.clone().and_then(|place| query.get(..place.start).zip(query.get(place)));
-    let Some((before, wrong)) = parts else { return error };
-    let width = |text: &str| measure_text_width(&printable(text));
-    let mark = " ".repeat(width(before)) + &"^".repeat(width(wrong).max(1));
-    Error {
-        message: format!(
-            "{}, at column {}\n  {}\n  {mark}",
-            error.message,
-            before.chars().count() + 1,
-            printable(query)
-        ),
-        ..error
     }
 }
 

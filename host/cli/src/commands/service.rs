@@ -1,19 +1,16 @@
 //! `service`.
 
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use stationer_model::Name;
-use stationer_node::services::{Host, List, Task};
-use stationer_node::{Error, Result};
+use stationer_node::Result;
+use stationer_node::services::{Host, List, MAX_INPUT_BYTES, Task};
 
 use crate::Exit;
-use crate::console::{Console, Inputs, Output, Style, listed};
+use crate::console::{Console, Inputs, Output, Style, listed, read_text};
 use crate::context::Context;
-
-/// One more than the node takes, so that the node is the one to refuse.
-const INPUT_BYTES: u64 = (16 << 20) + 1;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -40,17 +37,7 @@ pub struct TaskArguments {
 
 impl TaskArguments {
     pub fn into_task(self) -> Result<Task> {
-        let read = |path: &Path| {
-            let file: Box<dyn Read> = if path == "-" {
-                Box::new(io::stdin())
-            } else {
-                Box::new(std::fs::File::open(path)?)
-            };
-            io::read_to_string(file.take(INPUT_BYTES))
-        };
-        let input = self
-            .input
-            .map(|path| read(&path).map_err(|cause| Error::invalid(cause).during(path.display())));
+        let input = self.input.map(|path| read_text(&path, MAX_INPUT_BYTES));
         Ok(Task {
             operation: self.operation,
             input: input.transpose()?.unwrap_or_default(),

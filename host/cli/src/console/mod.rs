@@ -7,6 +7,7 @@ mod page;
 mod password;
 mod progress;
 mod prompt;
+mod text;
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -21,6 +22,7 @@ pub use page::{Page, count, listed, printable};
 pub use password::new_password;
 pub use progress::{Meter, Style};
 pub use prompt::{confirm, is_interactive, new_passphrase, passphrase};
+pub use text::read_text;
 
 #[derive(Default)]
 pub struct Console {

@@ -5,6 +5,7 @@ mod components;
 mod files;
 mod jobs;
 mod node;
+mod query;
 mod records;
 mod search;
 mod tasks;
@@ -29,6 +30,7 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     let modules = [
         node::routes,
         search::routes,
+        query::routes,
         collections::routes,
         transfer::routes,
         records::routes,

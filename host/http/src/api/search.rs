@@ -22,6 +22,7 @@ const PARAMETERS: &[Parameter] = &[
     Texts.optional("collection", "Only collections of this name, on any node"),
     Boolean.optional("local", "Whether to leave the peers out"),
     Number.optional("timeout", "Seconds to wait for peers in all; 5 if absent"),
+    Boolean.optional("explain", "Whether to tell the plan, the peers asked and the records moved"),
 ];
 
 pub(super) fn routes() -> Vec<Route> {
@@ -53,6 +54,7 @@ async fn search(call: Call) -> Result {
         collections: given.list("collection")?,
         local: given.flag("local")?,
         timeout: given.optional("timeout")?,
+        explain: given.flag("explain")?,
     };
     call.report(search).await
 }

@@ -1,7 +1,7 @@
 use stationer_model::RecordId;
 
 use super::facets::merge_facet;
-use super::{FacetCounts, Ranking, order};
+use super::{FacetCounts, Ranking, Stretch, order};
 use crate::Query;
 
 /// The answer of all the shards together.
@@ -16,6 +16,8 @@ pub struct Merged {
     /// Whether the facets are certainly those of one index. If not, their counts may be too low;
     /// ask the shards again with [`Query::deepened`].
     pub facets_exact: bool,
+    /// The values that the query browses, each with the number of records that have it.
+    pub browsed: Option<Vec<(String, u64)>>,
 }
 
 /// A matching record.
@@ -46,10 +48,12 @@ pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
         facets_exact &= is_exact;
         counts
     });
+    let stretch = query.browse.as_ref().and_then(|browse| Stretch::new(browse).ok());
     Merged {
         total: rankings.iter().map(|ranking| ranking.total).fold(0, u64::saturating_add),
         hits: hits.map(|(ranking, hit)| Hit { ranking, id: hit.id, score: hit.score }).collect(),
         facets: facets.collect(),
         facets_exact,
+        browsed: stretch.map(|it| it.merge(rankings.iter().flat_map(|ranking| &ranking.browsed))),
     }
 }

@@ -2,11 +2,13 @@
 //!
 //! Answers may come from peers, so nothing here panics on one that no shard could have given.
 
+mod browse;
 mod facets;
 mod merge;
 mod ranking;
 mod statistics;
 
+pub(crate) use browse::Stretch;
 pub use facets::FacetCounts;
 pub(crate) use facets::{Listing, by_falling_count};
 pub use merge::{Hit, Merged, merge};

@@ -6,7 +6,7 @@ use serde_bytes::ByteBuf;
 use stationer_model::RecordId;
 use stationer_model::plan::{SortKey, attribute};
 
-use super::{Listing, MAX_PLAUSIBLE_RECORDS};
+use super::{Listing, MAX_PLAUSIBLE_RECORDS, Stretch};
 use crate::Query;
 use crate::limits::MAX_KEY_BYTES;
 
@@ -17,6 +17,8 @@ pub struct Ranking {
     /// The first of the matches, in order.
     pub(crate) hits: Vec<Candidate>,
     pub(crate) facets: Vec<Listing>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) browsed: Vec<(String, u64)>,
 }
 
 /// A hit, with all that is needed to order it among other shards' hits.
@@ -59,6 +61,9 @@ impl Ranking {
             && self.ids().collect::<HashSet<_>>().len() == self.hits.len()
             && self.facets.len() == query.facets.len()
             && self.facets.iter().all(|it| it.is_plausible(query.facet_depth, self.total))
+            && query.browse.as_ref().map_or(self.browsed.is_empty(), |browse| {
+                Stretch::new(browse).is_ok_and(|it| it.is_plausible(&self.browsed, self.total))
+            })
     }
 }
 

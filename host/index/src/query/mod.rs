@@ -12,9 +12,10 @@ pub(crate) use choice::Choice;
 pub(crate) use clause::{Clause, Scope, Test, Text};
 pub(crate) use matcher::{Matcher, Recogniser};
 use serde::{Deserialize, Serialize};
-use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
+use stationer_model::plan::{Browse, Facet, Filter, Plan, SortKey, attribute};
 pub(crate) use target::Target;
 
+use crate::answer::Stretch;
 use crate::error::at_most;
 use crate::limits::{MAX_FACET_DEPTH, MAX_FACET_LIMIT, MAX_FACETS, MAX_SORT_KEYS, MAX_WINDOW};
 use crate::{Error, Result};
@@ -38,6 +39,9 @@ pub struct Query {
     pub window: u32,
     /// How many values of each facet a shard lists. At least every facet's limit.
     pub facet_depth: u32,
+    /// Values to list in their own order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub browse: Option<Browse>,
 }
 
 impl Query {
@@ -49,6 +53,7 @@ impl Query {
             facets: plan.facets.clone(),
             window: plan.offset.saturating_add(plan.limit.unwrap_or(default_limit)),
             facet_depth: 0,
+            browse: plan.browse.clone(),
         };
         query.facet_depth = (query.widest_facet().saturating_mul(FIRST_DEPTH_FACTOR))
             .clamp(MIN_FIRST_DEPTH, MAX_FACET_DEPTH);
@@ -85,6 +90,7 @@ impl Query {
                 .iter()
                 .map(|by| Target::single(&by.field))
                 .collect::<Result<_>>()?,
+            browse: self.browse.as_ref().map(Stretch::new).transpose()?,
         })
     }
 
@@ -99,4 +105,12 @@ pub(crate) struct Compiled {
     /// The sort keys other than the score.
     pub sort: Vec<Target>,
     pub facets: Vec<Target>,
+    pub browse: Option<Stretch>,
+}
+
+impl Compiled {
+    /// The fields whose values are counted: each facet's, and then the one that is browsed.
+    pub fn counted(&self) -> impl Iterator<Item = &Target> {
+        self.facets.iter().chain(self.browse.as_ref().map(|stretch| &stretch.target))
+    }
 }

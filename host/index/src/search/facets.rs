@@ -43,6 +43,11 @@ impl Counter {
         Ok(())
     }
 
+    /// Each value with its count, in no order.
+    pub fn counts(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.indexes.iter().map(|(value, &index)| (&**value, self.tallies[index].count))
+    }
+
     /// The `depth` commonest values.
     pub fn listing(self, depth: usize) -> Listing {
         let count = |(value, index): (Box<str>, usize)| (value.into(), self.tallies[index].count);

@@ -73,7 +73,7 @@ impl Shard {
         let compiled = query.compile()?;
         reading(|| {
             let compared = compiled.clause.compared().into_iter();
-            for target in compared.chain(&compiled.sort).chain(&compiled.facets) {
+            for target in compared.chain(&compiled.sort).chain(compiled.counted()) {
                 self.refuse_details(target)?;
             }
             self.rank(query, &compiled, statistics)
@@ -103,7 +103,7 @@ impl Shard {
         let collection = &self.collection;
         let (mut total, mut hits) = (0, Vec::new());
         let mut counters: Vec<Counter> =
-            compiled.facets.iter().map(|_| Counter::default()).collect();
+            compiled.counted().map(|_| Counter::default()).collect();
         for segment in self.segments() {
             let evaluator = Evaluator { segment, collection, statistics };
             let matches = evaluator.live_matches(&compiled.clause)?;
@@ -114,14 +114,16 @@ impl Shard {
             hits.extend(segment.best(&matches, query, &compiled.sort, collection)?);
             hits.sort_by(|a, b| order(&query.sort, a, b));
             hits.truncate(query.window as usize);
-            for (counter, target) in counters.iter_mut().zip(&compiled.facets) {
+            for (counter, target) in counters.iter_mut().zip(compiled.counted()) {
                 for values in segment.values(target, collection)? {
                     counter.count(&values, &matches)?;
                 }
             }
         }
+        let browsed =
+            compiled.browse.as_ref().and_then(|it| Some(it.select(counters.pop()?.counts())));
         let listings = counters.into_iter().map(|it| it.listing(query.facet_depth as usize));
-        Ok(Ranking { total, hits, facets: listings.collect() })
+        Ok(Ranking { total, hits, facets: listings.collect(), browsed: browsed.unwrap_or_default() })
     }
 
     /// Fails where looking at whole values would wrongly find nothing, because they are details.

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use stationer_index::Query;
-use stationer_model::plan::{Facet, Filter, SortKey};
+use stationer_model::plan::{Bound, Browse, Facet, Filter, SortKey};
 
 use crate::support::{equals, exists, range};
 
@@ -73,13 +73,17 @@ pub fn query() -> impl Strategy<Value = Query> {
         .prop_map(|(field, descending)| SortKey { field, descending });
     let facet = (field("@source-id"), 0..4_u32).prop_map(|(field, limit)| Facet { field, limit });
     let sort = prop_oneof![Just(Vec::new()), vec(key, 1..3)];
-    (filter(), sort, vec(facet, 0..2), 0..40_u32, 3..12_u32).prop_map(
-        |(filter, sort, facets, window, facet_depth)| Query {
+    let from = (text(2), any::<bool>()).prop_map(|(value, inclusive)| Bound { value, inclusive });
+    let browse = (field("@source-id"), option::of(from), any::<bool>(), 0..9_u32)
+        .prop_map(|(field, from, descending, limit)| Browse { field, from, descending, limit });
+    (filter(), sort, vec(facet, 0..2), 0..40_u32, 3..12_u32, option::of(browse)).prop_map(
+        |(filter, sort, facets, window, facet_depth, browse)| Query {
             filter,
             sort,
             facets,
             window,
             facet_depth,
+            browse,
         },
     )
 }

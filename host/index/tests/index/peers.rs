@@ -8,7 +8,7 @@ use stationer_model::plan::{Facet, Filter, Plan};
 use crate::support::{Library, exists, fuzzy, keywords, near, query, search, wildcard};
 
 /// `honest`, with the part at a JSON `pointer` replaced.
-fn forged<T: serde::Serialize + serde::de::DeserializeOwned>(
+pub fn forged<T: serde::Serialize + serde::de::DeserializeOwned>(
     honest: &T,
     (pointer, value): (&str, Value),
 ) -> T {

@@ -3,6 +3,7 @@
 mod cursor;
 mod feed;
 mod protocol;
+mod scan;
 mod shape;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use stationer_store::{Collection, Revision};
 
 pub(crate) use feed::{Listing, Selection, changes};
 pub(crate) use protocol::{Reach, respond};
+pub(crate) use scan::{Moved, Scan, Search};
 pub(crate) use shape::Shape;
 
 use crate::access::{Caller, Role, Rule};

@@ -4,17 +4,19 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::RecordId;
+use stationer_model::{CollectionId, Record, RecordId};
 use stationer_overlay::{PeerId, Protocol};
 
 use super::cursor::Place;
 use super::feed::changes_here;
+use super::scan::{Matches, Search, matches_here, read_here};
 use super::{Described, Item, Listing, MAX_LIMIT, Selection, Shape, collections, items};
 use crate::access::Caller;
-use crate::network::{Network, answer, peer_id};
+use crate::network::{Asked, Network, answer, peer_id};
 use crate::{Error, Kind, Node, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
+const UNTRUE: &str = "its reply cannot be true";
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -25,6 +27,10 @@ enum Request {
     Items { ids: Vec<RecordId> },
     /// Answered by a [`Listing`], whose items are empty unless `records`.
     Changes { selection: Selection, start: Option<Place>, records: bool },
+    /// Answered by the [`Matches`] of each public collection.
+    Matches { search: Search },
+    /// Answered by a record or none for each of the first identifiers, and for at least one.
+    Read { collection: CollectionId, ids: Vec<RecordId>, select: Option<Vec<String>> },
 }
 
 #[derive(Serialize)]
@@ -33,6 +39,8 @@ enum Reply {
     Collections(Vec<Described>),
     Items(Vec<Item>),
     Changes(Listing<Place>),
+    Matches(Vec<Matches>),
+    Read(Vec<Option<Record>>),
 }
 
 pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
@@ -45,6 +53,11 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
             let limit = selection.limit.clamp(1, MAX_LIMIT as usize);
             changes_here(node, &peer, &Selection { limit, ..selection }, &shape, start)
                 .map(Reply::Changes)
+        }
+        Request::Matches { search } => matches_here(node, &peer, &search).map(Reply::Matches),
+        Request::Read { collection, ids, select } => {
+            let here = Reach::here(node, &peer);
+            here.read(None, collection, bounded(&ids)?, select.as_deref()).map(Reply::Read)
         }
     })
 }
@@ -106,6 +119,55 @@ impl<'a> Reach<'a> {
         Ok(found)
     }
 
+    /// How many peers a question goes to.
+    pub(crate) fn peers(&self) -> usize {
+        self.network.as_ref().map_or(0, |network| network.peers().len())
+    }
+
+    /// This node's first. Each peer's come with its name.
+    pub(super) fn matches(&self, search: &Search) -> Result<Vec<(Option<PeerId>, Matches)>> {
+        let asked = self.network.as_ref().filter(|_| self.peers() > 0).map(|network| {
+            let request = Request::Matches { search: search.clone() };
+            network.ask(
+                Protocol::Catalog,
+                network.peers().into_iter().map(|peer| (peer, &request)),
+                TIMEOUT,
+            )
+        });
+        let mut all: Vec<_> = matches_here(self.node, self.caller, search)?
+            .into_iter()
+            .map(|it| (None, it))
+            .collect();
+        for (peer, reply) in asked.map(Asked::wait::<Vec<Matches>>).unwrap_or_default() {
+            let parts = reply.map_err(|reason| silent(peer, &reason))?;
+            if !parts.iter().all(Matches::is_plausible) {
+                return Err(silent(peer, UNTRUE));
+            }
+            all.extend(parts.into_iter().map(|part| (Some(peer), part)));
+        }
+        Ok(all)
+    }
+
+    /// At least the first of `ids`, from `holder` or else from this node.
+    pub(super) fn read(
+        &self,
+        holder: Option<PeerId>,
+        collection: CollectionId,
+        ids: &[RecordId],
+        select: Option<&[String]>,
+    ) -> Result<Vec<Option<Record>>> {
+        let Some((peer, network)) = holder.zip(self.network.as_ref()) else {
+            let held = self.caller.visible(self.node).into_iter().find(|it| it.id() == collection);
+            let held = held.ok_or_else(|| Error::not_found("the collection has gone"))?;
+            return read_here(&held, ids, select);
+        };
+        let request = Request::Read { collection, ids: ids.into(), select: select.map(Into::into) };
+        let read: Vec<_> = network
+            .ask_one(peer, Protocol::Catalog, request, TIMEOUT)
+            .map_err(|reason| silent(peer, &reason))?;
+        if read.is_empty() { Err(silent(peer, UNTRUE)) } else { Ok(read) }
+    }
+
     /// In the order in which they are listed.
     pub(super) fn nodes(&self) -> Result<Vec<PeerId>> {
         let mut nodes: Vec<_> = self.network.iter().flat_map(Network::peers).collect();
@@ -136,7 +198,7 @@ impl<'a> Reach<'a> {
         let places = listing.items.iter().map(|(_, place)| place).chain(&listing.next);
         if listing.items.len() > selection.limit || places.into_iter().any(|it| Some(*it) <= start)
         {
-            return Err(silent(holder, "its reply cannot be true"));
+            return Err(silent(holder, UNTRUE));
         }
         let (items, places): (Vec<_>, Vec<_>) = listing.items.into_iter().unzip();
         Ok(Listing { items: shape.apply(items)?.into_iter().zip(places).collect(), ..listing })

@@ -226,9 +226,9 @@ impl Registry {
     }
 
     /// The component that understands `language`.
-    pub(crate) fn translator(&self, language: &str) -> Result<Component> {
-        self.provider(|entry| knows_language(&entry.component, language))
-            .unwrap_or_else(|| Err(self.no_translator(language)))
+    pub(crate) fn translator(&self, language: &str) -> Result<Arc<Entry>> {
+        self.choose_provider(|entry| knows_language(&entry.component, language))
+            .ok_or_else(|| self.no_translator(language))
     }
 
     fn no_translator(&self, language: &str) -> Error {

@@ -9,6 +9,7 @@ use stationer_overlay::PeerId;
 
 use super::{Match, Results};
 use crate::documents::Passage;
+use crate::explain::Explanation;
 use crate::records::RecordView;
 
 /// The report of a [`Search`](super::Search).
@@ -28,13 +29,16 @@ pub struct Answer {
     pub complete: bool,
     /// Who was asked.
     pub peers: Peers,
+    /// How it was answered, if that was asked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub explain: Option<Explanation>,
 }
 
 impl Answer {
     pub(super) fn new(results: Results, offset: usize, highlighter: &Highlighter) -> Self {
-        let Results { total, hits, facets, facets_exact, complete, peers } = results;
+        let Results { total, hits, facets, facets_exact, complete, peers, .. } = results;
         let hits = hits.into_iter().map(|found| Hit::new(found, highlighter)).collect();
-        Self { total, offset, hits, facets, facets_exact, complete, peers }
+        Self { total, offset, hits, facets, facets_exact, complete, peers, explain: None }
     }
 }
 
@@ -46,6 +50,9 @@ pub struct Hit {
     pub record: RecordView,
     /// Its BM25 score. Every node gives a public record the same one.
     pub score: f64,
+    /// Its tier of best matches, from 1, if the query has a preference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tier: Option<u32>,
     /// The node that it came from.
     pub peer: PeerId,
     /// The page of its files that fits the query best, if one does.
@@ -57,11 +64,12 @@ pub struct Hit {
 
 impl Hit {
     fn new(found: Match, highlighter: &Highlighter) -> Self {
-        let Match { id, collection, record, score, peer, clearance, passages } = found;
+        let Match { id, collection, record, score, tier, peer, clearance, passages } = found;
         let in_fields = highlighter.highlight(&record.fields).into_iter().map(Into::into);
         Self {
             record: RecordView::seen_with(clearance, Some((id, &collection)), &record),
             score,
+            tier,
             peer,
             page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
             highlights: in_fields.chain(passages.into_iter().map(Into::into)).collect(),

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use stationer_index::{Highlighter, Query};
 use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
-use stationer_model::{Name, Options, vocabulary};
+use stationer_model::{Name, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
 pub(crate) use cache::StatisticsCache;
@@ -20,6 +20,8 @@ pub(crate) use results::{Match, Results};
 
 use self::coordinator::{Coordinator, Extra};
 use crate::access::{Caller, Rule};
+use crate::network::peer_id;
+use crate::query::Asking;
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
 /// The language of a query that names none.
@@ -29,7 +31,6 @@ const DEFAULT_LIMIT: u32 = 10;
 const DEFAULT_FACET_VALUES: u32 = 10;
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_TIMEOUT: Duration = Duration::from_secs(60);
-const MAX_QUERY_BYTES: usize = 64 << 10;
 
 /// A node that is not serving may use this share of the timeout to connect to its peers.
 const JOINING_SHARE: f64 = 0.3;
@@ -59,6 +60,8 @@ pub struct Search {
     pub local: bool,
     /// How long to wait for peers in all, in seconds.
     pub timeout: Option<f64>,
+    /// Whether to tell how it was answered.
+    pub explain: bool,
 }
 
 impl Operation for Search {
@@ -67,11 +70,17 @@ impl Operation for Search {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Answer> {
         let timeout = self.timeout.map_or(Ok(DEFAULT_TIMEOUT), timeout)?;
-        let plan = self.plan(node)?;
+        let (caller, language) = (&io.caller(), self.language.as_ref().map_or(DEFAULT_LANGUAGE, Name::as_str));
+        let asking = Asking { node, caller, local: self.local, explain: self.explain };
+        let (plan, mut explain) = asking.translate(language, &self.query)?;
+        let plan = self.laid_over(plan)?;
         let run =
             Run { local: self.local, timeout, extra: Extra::Passages, named: &self.collections };
-        let results = run.execute(node, &io.caller(), &plan)?;
-        Ok(Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter)))
+        let results = run.execute(node, caller, &plan)?;
+        if let Some(explanation) = &mut explain {
+            explanation.searched(&plan, &results, peer_id(node)?);
+        }
+        Ok(Answer { explain, ..Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter)) })
     }
 }
 
@@ -112,20 +121,8 @@ impl Run<'_> {
 }
 
 impl Search {
-    /// The query's own plan, with the parameters that were given laid over it.
-    fn plan(&self, node: &Node) -> Result<Plan> {
-        if self.query.len() > MAX_QUERY_BYTES {
-            return Err(Error::invalid(format!(
-                "the query is longer than the limit of {MAX_QUERY_BYTES} bytes"
-            )));
-        }
-        let language = self.language.as_ref().map_or(DEFAULT_LANGUAGE, Name::as_str);
-        let mut plan = node.registry.translator(language)?.translate(
-            language,
-            &self.query,
-            &Options::new(),
-        )?;
-
+    /// The query's own `plan`, with the parameters that were given laid over it.
+    fn laid_over(&self, mut plan: Plan) -> Result<Plan> {
         let mut conditions =
             self.filters.iter().map(|text| condition(text)).collect::<Result<Vec<_>>>()?;
         if !self.collections.is_empty() {
@@ -158,7 +155,7 @@ impl Search {
 }
 
 /// Runs `search`, and once more if it failed on a damaged index, which is rebuilt in between.
-fn repairing<T>(node: &Node, caller: &Caller, search: impl Fn() -> Result<T>) -> Result<T> {
+pub(crate) fn repairing<T>(node: &Node, caller: &Caller, search: impl Fn() -> Result<T>) -> Result<T> {
     search().or_else(|error| {
         let mut is_repaired = false;
         if error.kind == Kind::Failed {

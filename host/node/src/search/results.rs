@@ -15,8 +15,14 @@ pub(crate) struct Results {
     pub(crate) hits: Vec<Match>,
     pub(crate) facets: BTreeMap<String, Vec<FacetValue>>,
     pub(crate) facets_exact: bool,
+    /// The stretch of values that the plan browses, in its order.
+    pub(crate) browsed: Option<Vec<FacetValue>>,
     pub(crate) complete: bool,
     pub(crate) peers: Peers,
+    /// How many times requests went out to peers and were waited for.
+    pub(crate) rounds: u32,
+    /// How many hits the peers put forward, as identifiers with their keys.
+    pub(crate) candidates: u64,
 }
 
 /// A matching record.
@@ -25,6 +31,8 @@ pub(crate) struct Match {
     pub(crate) collection: Name,
     pub(crate) record: Record,
     pub(crate) score: f64,
+    /// From 1, if the plan has a preference.
+    pub(crate) tier: Option<u32>,
     /// The node that it came from, which may be this one.
     pub(crate) peer: PeerId,
     /// The caller's, for the record's files.

@@ -1,13 +1,15 @@
-//! One call of a service, with the powers that it has for this caller.
+//! One call of a service or a query language, with the powers that it has for this caller.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use parking_lot::Mutex;
 use stationer_model::plan::Plan;
 use stationer_model::{Name, Options};
 use stationer_sandbox::{
     Cause, Derived, Document, Failure, Feed, Found, Page, Pairs, Powers, Report, Request, Response,
+    Scanned,
 };
 use stationer_store::Collection;
 
@@ -15,6 +17,7 @@ use super::catalog::Catalog;
 use super::{Host, fetch, ingest};
 use crate::access::{Caller, Role};
 use crate::components::Entry;
+use crate::explain::Explanation;
 use crate::network::peer_id;
 use crate::{Error, Kind, Node, Result};
 
@@ -31,7 +34,8 @@ pub(super) enum Trigger {
     Schedule,
 }
 
-pub(super) struct Call {
+pub(crate) struct Call {
+    catalog: Catalog,
     node: Arc<Node>,
     caller: Caller,
     service: Arc<Entry>,
@@ -47,6 +51,7 @@ impl Call {
     pub(super) fn new(node: &Node, caller: Caller, service: Arc<Entry>, trigger: Trigger) -> Self {
         let patience = if trigger == Trigger::Route { ROUTE_PATIENCE } else { STEP_PATIENCE };
         Self {
+            catalog: Catalog::new(node.shared(), caller.clone()),
             node: node.shared(),
             caller,
             hosts: service.scope().hosts.clone(),
@@ -56,6 +61,19 @@ impl Call {
             deadline: Instant::now() + patience,
             depth: 0,
         }
+    }
+
+    /// For a query language, which may wait as long as a service on a route.
+    pub(crate) fn of_query(
+        node: &Node,
+        caller: Caller,
+        language: Arc<Entry>,
+        is_local: bool,
+        trace: Option<Arc<Mutex<Explanation>>>,
+    ) -> Self {
+        let mut call = Self::new(node, caller, language, Trigger::Route);
+        (call.catalog.is_local, call.catalog.trace) = (is_local, trace);
+        call
     }
 
     /// Adds what the operator granted for this call alone.
@@ -92,10 +110,6 @@ impl Call {
         work().map_err(|error| failure(error, &self.caller))
     }
 
-    fn catalog(&self) -> Catalog<'_> {
-        Catalog { node: &self.node, caller: &self.caller }
-    }
-
     fn editable(&self, collection: &str) -> Result<Arc<Collection>> {
         let granted = self.collections.iter().find(|name| name.as_str() == collection);
         let name = granted.ok_or_else(|| {
@@ -111,23 +125,32 @@ impl Call {
 
 impl Powers for Call {
     fn search(&mut self, plan: Plan, options: Options) -> Result<Page, Failure> {
-        self.serve(|| self.catalog().search(&plan, &options))
+        self.serve(|| self.catalog.search(&plan, &options))
+    }
+
+    fn scan(&mut self, plan: Plan, options: Options) -> Result<Scanned, Failure> {
+        self.serve(|| Ok(()))?;
+        self.catalog.scan(plan, &options).map_err(|error| failure(error, &self.caller))
+    }
+
+    fn namespaces(&mut self) -> Options {
+        self.node.registry.writer_options()
     }
 
     fn get(&mut self, ids: Vec<String>, options: Options) -> Result<Vec<Found>, Failure> {
-        self.serve(|| self.catalog().get(&ids, &options))
+        self.serve(|| self.catalog.get(&ids, &options))
     }
 
     fn changes(&mut self, options: Options) -> Result<Feed, Failure> {
-        self.serve(|| self.catalog().changes(&options))
+        self.serve(|| self.catalog.changes(&options))
     }
 
     fn collections(&mut self, options: Options) -> Result<Vec<Pairs>, Failure> {
-        self.serve(|| self.catalog().collections(&options))
+        self.serve(|| self.catalog.collections(&options))
     }
 
     fn formats(&mut self) -> Vec<Pairs> {
-        self.catalog().formats()
+        self.catalog.formats()
     }
 
     fn put(&mut self, collection: &str, records: Vec<Derived>) -> Result<u32, Failure> {
@@ -198,9 +221,17 @@ fn failure(error: Error, caller: &Caller) -> Failure {
     Failure::new(code, error)
 }
 
-/// The reverse of [`failure`].
-fn refusal(error: stationer_sandbox::Error) -> Error {
-    let Cause::Refused(Failure { code, .. }) = &error.cause else { return error.into() };
+/// The reverse of [`failure`]. A limit that a request ran into is its caller's business too.
+pub(crate) fn refusal(error: stationer_sandbox::Error) -> Error {
+    let code = match &error.cause {
+        Cause::Refused(Failure { code, .. }) => code,
+        Cause::Time { .. } | Cause::Memory { .. } | Cause::Output { .. } | Cause::Stack => {
+            return Error::invalid(format!(
+                "{error}; ask for less, or have the operator raise the limit with `plugin configure`"
+            ));
+        }
+        _ => return error.into(),
+    };
     let kind = match code.as_str() {
         "unavailable" => Kind::Busy,
         "denied" => Kind::Refused,

@@ -1,51 +1,143 @@
 //! `catalog`: a component's options in, and what its caller may see out.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use jiff::Timestamp;
+use parking_lot::Mutex;
 use stationer_model::Options;
 use stationer_model::manifest::Format;
 use stationer_model::plan::{Plan, attribute};
-use stationer_sandbox::{Feed, Found, Page, Pairs};
+use stationer_sandbox::{Facet, Feed, Found, Page, Pairs, Scanned};
 
 use crate::access::Caller;
-use crate::catalog::{Described, Item, Listing, Reach, Selection, Shape, changes, page_size};
+use crate::catalog::{
+    Described, Item, Listing, Moved, Reach, Scan, Search, Selection, Shape, changes, page_size,
+};
 use crate::components::Direction;
-use crate::search::{DEFAULT_TIMEOUT, Match, Results, run_plan};
-use crate::{Error, Node, Result};
+use crate::explain::Explanation;
+use crate::network::peer_id;
+use crate::search::{DEFAULT_TIMEOUT, Match, run_plan};
+use crate::{Error, Kind, Node, Result};
 
-pub(super) struct Catalog<'a> {
-    pub(super) node: &'a Node,
-    pub(super) caller: &'a Caller,
+/// How many records all the unfinished scans of one call may have yet to give.
+const MAX_PENDING_RECORDS: usize = 2_000_000;
+const DEFAULT_SCAN_PAGE: u32 = 500;
+
+/// The catalogue during one call.
+pub(super) struct Catalog {
+    node: Arc<Node>,
+    caller: Caller,
+    /// Whether the user has left the peers out, whatever the component asks.
+    pub(super) is_local: bool,
+    pub(super) trace: Option<Arc<Mutex<Explanation>>>,
+    /// By their cursors.
+    scans: HashMap<String, OpenScan>,
+    cursors: u64,
 }
 
-impl Catalog<'_> {
+struct OpenScan {
+    scan: Scan,
+    is_local: bool,
+    /// Its number in the trace.
+    step: usize,
+}
+
+impl Catalog {
+    pub(super) fn new(node: Arc<Node>, caller: Caller) -> Self {
+        Self { node, caller, is_local: false, trace: None, scans: HashMap::new(), cursors: 0 }
+    }
+
     pub(super) fn search(&self, plan: &Plan, options: &Options) -> Result<Page> {
-        let (shape, is_local) = (self.shape(options)?, !flag(options, "network")?);
+        let (shape, is_local) = (self.shape(options)?, self.stays_local(options)?);
         let originals = shape.needs_records();
-        let Results { hits, total, complete, .. } =
-            run_plan(self.node, self.caller, plan, is_local, DEFAULT_TIMEOUT, originals)?;
-        let item = |Match { id, collection, record, .. }| Item {
-            id,
-            collection,
-            changed: None,
-            record: Some(record),
-            problem: None,
+        let mut results =
+            run_plan(&self.node, &self.caller, plan, is_local, DEFAULT_TIMEOUT, originals)?;
+        if let Some(trace) = &self.trace {
+            trace.lock().searched(plan, &results, peer_id(&self.node)?);
+        }
+
+        let counted =
+            plan.facets.iter().map(|it| (&it.field, results.facets.get(&it.field).cloned()));
+        let browsed = plan.browse.iter().map(|it| (&it.field, results.browsed.take()));
+        let facets = counted.chain(browsed).map(|(field, values)| Facet {
+            field: field.clone(),
+            values: values.into_iter().flatten().map(|it| (it.value, it.count)).collect(),
+        });
+        let facets = facets.collect();
+
+        let split = |Match { id, collection, record, score, tier, .. }| {
+            let item = Item { id, collection, changed: None, record: Some(record), problem: None };
+            (item, (score, tier))
         };
-        let items = shape.apply(hits.into_iter().map(item).collect())?;
+        let (items, ranks): (Vec<_>, Vec<_>) = results.hits.into_iter().map(split).unzip();
+        let records = shape.apply(items)?.into_iter().zip(ranks).map(|(item, (score, tier))| {
+            let mut found = found(item);
+            found.attributes.push((attribute::SCORE, score.to_string()));
+            found.attributes.extend(tier.map(|tier| (attribute::TIER, tier.to_string())));
+            found
+        });
         Ok(Page {
-            records: items.into_iter().map(found).collect(),
-            facets: Vec::new(),
-            total,
-            complete,
+            records: records.collect(),
+            facets,
+            total: results.total,
+            complete: results.complete,
         })
+    }
+
+    pub(super) fn scan(&mut self, plan: Plan, options: &Options) -> Result<Scanned> {
+        let mut open = match options.get("cursor") {
+            Some(cursor) => self
+                .scans
+                .remove(cursor)
+                .ok_or_else(|| Error::invalid("the cursor is not that of an unfinished scan"))?,
+            None => self.open_scan(plan, options)?,
+        };
+        let items = open.scan.page(&self.reach(open.is_local)?)?;
+        let (Moved { records, from_peers, rounds }, total) =
+            (open.scan.take_moved(), open.scan.total);
+        if let Some(mut trace) = self.trace.as_ref().map(|trace| trace.lock()) {
+            trace.moved(open.step, records, from_peers);
+            trace.rounds += rounds;
+        }
+
+        let next = (open.scan.left() > 0).then(|| {
+            self.cursors += 1;
+            self.scans.insert(self.cursors.to_string(), open);
+            self.cursors.to_string()
+        });
+        Ok(Scanned { records: items.into_iter().map(found).collect(), total, next })
+    }
+
+    fn open_scan(&self, plan: Plan, options: &Options) -> Result<OpenScan> {
+        if plan != (Plan { limit: plan.limit, ..Plan::from(plan.filter.clone()) }) {
+            return Err(Error::invalid("the plan of a scan has only a filter and a limit"));
+        } else if self.scans.values().map(|open| open.scan.left()).sum::<usize>()
+            > MAX_PENDING_RECORDS
+        {
+            let message = format!("unfinished scans hold over {MAX_PENDING_RECORDS} records");
+            return Err(Error::new(Kind::TooMany, message));
+        }
+        let select: Option<Vec<_>> =
+            options.get("select").map(|names| names.lines().map(String::from).collect());
+        let page = page_size(parsed(options, "page")?.or(Some(DEFAULT_SCAN_PAGE)))?;
+        let search =
+            Search { filter: plan.filter.clone(), limit: plan.limit, select: select.clone(), page };
+        let is_local = self.stays_local(options)?;
+        let reach = self.reach(is_local)?;
+        let scan = Scan::open(&reach, search)?;
+        let note = |trace: &Arc<Mutex<Explanation>>| {
+            trace.lock().issued(&plan, select.as_deref(), reach.peers(), scan.total)
+        };
+        Ok(OpenScan { step: self.trace.as_ref().map_or(0, note), scan, is_local })
     }
 
     pub(super) fn get(&self, ids: &[String], options: &Options) -> Result<Vec<Found>> {
         let (shape, with_deleted) = (self.shape(options)?, flag(options, "deleted")?);
         let ids: Vec<_> = ids.iter().filter_map(|id| id.parse().ok()).collect();
-        let mut items = self.reach(options)?.items(&ids)?;
+        let mut items = self.reach(self.stays_local(options)?)?.items(&ids)?;
         items.retain(|item| with_deleted || item.record.is_some());
         Ok(shape.apply(items)?.into_iter().map(found).collect())
     }
@@ -63,7 +155,7 @@ impl Catalog<'_> {
             return Ok(Feed { records: Vec::new(), next: None });
         };
         let Listing { items, next } = changes(
-            &self.reach(options)?,
+            &self.reach(self.stays_local(options)?)?,
             &Selection { collection, ..selection },
             &shape,
             options.get("cursor").map(String::as_str),
@@ -86,7 +178,12 @@ impl Catalog<'_> {
                 ("created", format!("{created:.0}")),
             ])
         };
-        Ok(self.reach(options)?.collections()?.into_iter().map(describe).collect())
+        Ok(self
+            .reach(self.stays_local(options)?)?
+            .collections()?
+            .into_iter()
+            .map(describe)
+            .collect())
     }
 
     pub(super) fn formats(&self) -> Vec<Pairs> {
@@ -113,17 +210,21 @@ impl Catalog<'_> {
         formats.into_iter().map(describe).collect()
     }
 
-    fn reach(&self, options: &Options) -> Result<Reach<'_>> {
-        if flag(options, "network")? {
-            Reach::everywhere(self.node, self.caller)
+    fn stays_local(&self, options: &Options) -> Result<bool> {
+        Ok(self.is_local || !flag(options, "network")?)
+    }
+
+    fn reach(&self, is_local: bool) -> Result<Reach<'_>> {
+        if is_local {
+            Ok(Reach::here(&self.node, &self.caller))
         } else {
-            Ok(Reach::here(self.node, self.caller))
+            Reach::everywhere(&self.node, &self.caller)
         }
     }
 
     fn shape(&self, options: &Options) -> Result<Shape> {
         match (parsed(options, "format")?, parsed(options, "fields")?) {
-            (Some(format), _) => Shape::written(self.node, format),
+            (Some(format), _) => Shape::written(&self.node, format),
             (None, Some(false)) => Ok(Shape::Bare),
             (None, _) => Ok(Shape::Whole),
         }

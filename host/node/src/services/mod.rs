@@ -20,13 +20,14 @@ use stationer_model::CollectionId;
 pub use stationer_sandbox::{Request, Response};
 use stationer_store::Folder;
 
+pub(crate) use call::{Call, refusal};
 pub use host::Host;
 pub use list::{List, Summaries, Summary};
 pub(crate) use routes::check_route;
 pub use routes::{Route, answer, routes};
 pub(crate) use schedule::keep_schedules;
 pub use schedule::{AddSchedule, LastRun, RemoveSchedule, Schedule, ScheduleList, Schedules};
-pub use task::{Outcome, Task};
+pub use task::{MAX_INPUT_BYTES, Outcome, Task};
 
 use self::schedule::Timetable;
 use self::state::States;

@@ -16,7 +16,8 @@ use crate::collections::audit_visibility;
 use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
-const MAX_INPUT_BYTES: usize = 16 << 20;
+/// The size of the largest input of a task.
+pub const MAX_INPUT_BYTES: usize = 16 << 20;
 const MAX_DURATION: Duration = Duration::from_secs(7 * 24 * 3600);
 const MAX_PAUSE: Duration = Duration::from_secs(3600);
 const PAUSE_SLICE: Duration = Duration::from_millis(200);

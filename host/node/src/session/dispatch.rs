@@ -2,7 +2,7 @@
 
 use crate::{
     Error, Io, Node, Operation, Result, access, catalog, collections, components, documents,
-    network, records, search, services, status, transfer, trust,
+    network, query, records, search, services, status, transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -22,6 +22,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
         documents::{Attach, Process};
         network::{Forget};
+        query::{Query};
         records::{Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict};
         search::{Search};
         services::{AddSchedule, List, RemoveSchedule, Schedules, Task};

@@ -5,13 +5,19 @@ use stationer_model::plan::Plan;
 
 use crate::error::shorten;
 pub use crate::wit::query::Answer;
-use crate::{Cause, Component, Error, NoPowers, Powers};
+use crate::{Cause, Component, Error, Powers};
 
 impl Component {
     /// Turns a query into a plan.
-    pub fn translate(&self, language: &str, text: &str, options: &Options) -> Result<Plan, Error> {
+    pub fn translate(
+        &self,
+        language: &str,
+        text: &str,
+        options: &Options,
+        powers: Box<dyn Powers>,
+    ) -> Result<Plan, Error> {
         let options = self.wit_options(options);
-        let json = instantiate!(self, query, Box::new(NoPowers))?
+        let json = instantiate!(self, query, powers)?
             .ask(|guest, store| guest.call_translate(store, language, text, &options))?;
         serde_json::from_str(&json).map_err(|error| {
             self.error(Cause::Malformed(shorten(format!("its plan is unusable: {error}"))))

@@ -27,6 +27,7 @@ impl Service for Courier {
             ["search", word, ref options @ ..] => listed(
                 &catalog::search(&Plan::from(Filter::words(None, word)), &pairs(options))?.records,
             ),
+            ["scan", word, ref options @ ..] => scan(word, pairs(options))?,
             ["get", id, ref options @ ..] => listed(&catalog::get(&[id.into()], &pairs(options))?),
             ["changes", ref options @ ..] => listed(&catalog::changes(&pairs(options))?.records),
             ["put", collection, id, title] => {
@@ -60,6 +61,21 @@ impl Service for Courier {
             ["panic"] => panic!("as ordered"),
             _ => return Err(Error::new("no such order")),
         })
+    }
+}
+
+/// The total, and each page's number of records and of values.
+fn scan(word: &str, mut options: Options) -> Result<Response> {
+    let limit = options.get("limit").map(str::parse).transpose()?;
+    let (plan, mut pages) = (Plan { limit, ..Filter::words(None, word).into() }, String::new());
+    loop {
+        let page = catalog::scan(&plan, &options)?;
+        let values: usize = page.records.iter().map(|record| record.fields().count()).sum();
+        pages += &format!(" {}/{values}", page.records.iter().len());
+        match page.next {
+            Some(cursor) => options.set("cursor", cursor),
+            None => return Ok(text(format!("{}:{pages}", page.total))),
+        }
     }
 }
 

@@ -48,6 +48,8 @@ pub(super) struct Coordinator<'a> {
     missing: Vec<Missing>,
     deadline: Instant,
     refreshes: u32,
+    rounds: u32,
+    candidates: u64,
 }
 
 struct Local {
@@ -87,6 +89,8 @@ impl<'a> Coordinator<'a> {
             missing: Vec::new(),
             deadline: Instant::now() + timeout,
             refreshes: 0,
+            rounds: 0,
+            candidates: 0,
         })
     }
 
@@ -213,6 +217,7 @@ impl<'a> Coordinator<'a> {
                 (*known, is_stale) = (None, true);
             }
             for (collection, ranking) in rankings {
+                self.candidates += ranking.ids().len() as u64;
                 if holders.get(&collection) == Some(&peer) {
                     holders.remove(&collection);
                     parts.push(Part { peer: Some(peer), collection, ranking });
@@ -236,6 +241,9 @@ impl<'a> Coordinator<'a> {
                 .map(|facet| (facet.field, values(facet.values)))
                 .collect(),
             facets_exact: merged.facets_exact,
+            browsed: merged.browsed.map(values),
+            rounds: self.rounds,
+            candidates: self.candidates,
             complete: self.missing.is_empty(),
             peers: Peers {
                 asked: self.peers.len() + self.missing.len(),
@@ -260,6 +268,7 @@ impl<'a> Coordinator<'a> {
         asked: Option<network::Asked>,
         is_plausible: impl Fn(&T) -> bool,
     ) -> Vec<(PeerId, T)> {
+        self.rounds += u32::from(asked.is_some());
         let mut replies = Vec::new();
         for (peer, reply) in asked.map(network::Asked::wait).unwrap_or_default() {
             match reply.and_then(|reply| {

@@ -1,0 +1,202 @@
+//! All the records that meet a filter, unranked: their identifiers at once, and then page by page.
+
+use std::collections::{HashSet, VecDeque};
+
+use serde::{Deserialize, Serialize};
+use stationer_model::plan::Filter;
+use stationer_model::{CollectionId, Name, Original, Record, RecordId};
+use stationer_overlay::PeerId;
+use stationer_store::Collection;
+
+use super::{Item, Reach};
+use crate::access::Caller;
+use crate::library::searchable;
+use crate::parallel::in_parallel;
+use crate::search::repairing;
+use crate::{Error, Node, Result};
+
+/// How many records one scan may take. Their identifiers fit in one reply.
+const MAX_SCANNED: u32 = 1_000_000;
+
+/// A reading stops after the run in which its records reach this size.
+const PAGE_BYTES: usize = 8 << 20;
+const RUN_RECORDS: usize = 500;
+
+/// What to look for.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Search {
+    pub(crate) filter: Filter,
+    /// Any this many of the matches; all if absent.
+    pub(crate) limit: Option<u32>,
+    /// The fields that are wanted; all if absent.
+    pub(crate) select: Option<Vec<String>>,
+    /// A node that has no more matches than this gives their records at once.
+    pub(crate) page: usize,
+}
+
+/// One collection's matches.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Matches {
+    collection: CollectionId,
+    name: Name,
+    total: u64,
+    /// Those that have been read, and the rest.
+    records: Vec<(RecordId, Record)>,
+    ids: VecDeque<RecordId>,
+}
+
+/// A scan under way.
+pub(crate) struct Scan {
+    search: Search,
+    /// How many records match, whatever the limit.
+    pub(crate) total: u64,
+    /// Each with the peer that holds it, unless this node does.
+    parts: VecDeque<(Option<PeerId>, Matches)>,
+    moved: Moved,
+}
+
+/// How many records have been read, how many of those came from peers, and in how many rounds.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Moved {
+    pub(crate) records: u64,
+    pub(crate) from_peers: u64,
+    pub(crate) rounds: u32,
+}
+
+impl Moved {
+    fn add(&mut self, holder: Option<PeerId>, records: usize) {
+        self.records += records as u64;
+        self.from_peers += holder.map_or(0, |_| records as u64);
+    }
+}
+
+impl Scan {
+    /// Asks every node at once. A collection that several hold counts once.
+    pub(crate) fn open(reach: &Reach<'_>, search: Search) -> Result<Self> {
+        let mut left = search.limit.map_or(usize::MAX, |limit| limit as usize);
+        let (mut scan, mut seen) = (
+            Self { search, total: 0, parts: VecDeque::new(), moved: Moved::default() },
+            HashSet::new(),
+        );
+        for (holder, mut part) in reach.matches(&scan.search)? {
+            scan.moved.add(holder, part.records.len());
+            if seen.insert(part.collection) {
+                scan.total = scan.total.saturating_add(part.total);
+                part.records.truncate(left);
+                part.ids.truncate(left - part.records.len());
+                left -= part.len();
+                scan.parts.extend((part.len() > 0).then_some((holder, part)));
+            }
+        }
+        scan.moved.rounds += u32::from(reach.peers() > 0);
+        let wanted = scan.search.limit.map_or(scan.total, |limit| scan.total.min(limit.into()));
+        if wanted > MAX_SCANNED.into() {
+            return Err(Error::invalid(format!(
+                "{wanted} records match a part of the query, and the limit is {MAX_SCANNED}"
+            )));
+        }
+        Ok(scan)
+    }
+
+    /// The next records. One that was deleted meanwhile is left out.
+    pub(crate) fn page(&mut self, reach: &Reach<'_>) -> Result<Vec<Item>> {
+        let (mut items, mut bytes) = (Vec::new(), 0);
+        while let room @ 1.. = self.search.page - items.len()
+            && bytes < PAGE_BYTES
+            && let Some((holder, part)) = self.parts.front_mut()
+        {
+            if part.records.is_empty() {
+                let ids: Vec<_> = part.ids.iter().take(room).copied().collect();
+                let read =
+                    reach.read(*holder, part.collection, &ids, self.search.select.as_deref())?;
+                part.take(read);
+                self.moved.add(*holder, part.records.len());
+                self.moved.rounds += u32::from(holder.is_some());
+            }
+            for (id, record) in part.records.drain(..room.min(part.records.len())) {
+                bytes += record.fields.text_bytes();
+                let (collection, record) = (part.name.clone(), Some(record));
+                items.push(Item { id, collection, changed: None, record, problem: None });
+            }
+            self.parts.pop_front_if(|(_, part)| part.len() == 0);
+        }
+        Ok(items)
+    }
+
+    /// How many records are still to come.
+    pub(crate) fn left(&self) -> usize {
+        self.parts.iter().map(|(_, part)| part.len()).sum()
+    }
+
+    /// What has moved since this was last asked.
+    pub(crate) fn take_moved(&mut self) -> Moved {
+        std::mem::take(&mut self.moved)
+    }
+}
+
+impl Matches {
+    fn len(&self) -> usize {
+        self.records.len() + self.ids.len()
+    }
+
+    /// Puts what was read of the first identifiers in their place.
+    fn take(&mut self, read: Vec<Option<Record>>) {
+        let ids = self.ids.drain(..read.len().min(self.ids.len()));
+        self.records.extend(ids.zip(read).filter_map(|(id, record)| Some((id, record?))));
+    }
+
+    pub(super) fn is_plausible(&self) -> bool {
+        self.len() as u64 <= self.total
+    }
+}
+
+/// This node's matches, in the collections that `caller` may read.
+pub(super) fn matches_here(node: &Node, caller: &Caller, search: &Search) -> Result<Vec<Matches>> {
+    let (collections, mut all) = (caller.visible(node), Vec::new());
+    let mut left = search.limit.unwrap_or(MAX_SCANNED).min(MAX_SCANNED) as usize;
+    for collection in &collections {
+        let find = || Ok(searchable(node, collection)?.matching(&search.filter, left)?);
+        let (total, ids) = repairing(node, caller, find)?;
+        left -= ids.len();
+        let (name, records) = (collection.name(), Vec::new());
+        all.push(Matches { collection: collection.id(), name, total, records, ids: ids.into() });
+    }
+    if all.iter().map(Matches::len).sum::<usize>() <= search.page.min(RUN_RECORDS) {
+        for (part, collection) in all.iter_mut().zip(&collections) {
+            let read = read_here(collection, part.ids.make_contiguous(), search.select.as_deref())?;
+            part.take(read);
+        }
+    }
+    Ok(all)
+}
+
+/// The first of `ids`, as many as fit in a page, with only the fields in `select`.
+pub(super) fn read_here(
+    collection: &Collection,
+    ids: &[RecordId],
+    select: Option<&[String]>,
+) -> Result<Vec<Option<Record>>> {
+    let (mut records, mut bytes) = (Vec::new(), 0);
+    for run in ids.chunks(RUN_RECORDS) {
+        let read = |(): &mut (), id| Ok(collection.get(id)?.map(|record| reduced(record, select)));
+        for record in in_parallel(run.into(), || (), read)? {
+            bytes += record.as_ref().map_or(0, |record| record.fields.text_bytes());
+            records.push(record);
+            if bytes >= PAGE_BYTES {
+                return Ok(records);
+            }
+        }
+    }
+    Ok(records)
+}
+
+fn reduced(record: Record, select: Option<&[String]>) -> Record {
+    let fields = match select {
+        Some(names) => {
+            record.fields.iter().filter(|it| names.iter().any(|name| name == it.name)).collect()
+        }
+        None => record.fields,
+    };
+    let original = record.original.map(|original| Original { bytes: Vec::new(), ..original });
+    Record { fields, original, files: Vec::new(), ..record }
+}

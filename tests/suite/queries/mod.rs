@@ -1,0 +1,1 @@
+//! Query languages: CQL and SRU, SPARQL, QEL and preferences.

@@ -102,8 +102,7 @@ impl Shard {
     fn rank(&self, query: &Query, compiled: &Compiled, statistics: &Statistics) -> Result<Ranking> {
         let collection = &self.collection;
         let (mut total, mut hits) = (0, Vec::new());
-        let mut counters: Vec<Counter> =
-            compiled.counted().map(|_| Counter::default()).collect();
+        let mut counters: Vec<Counter> = compiled.counted().map(|_| Counter::default()).collect();
         for segment in self.segments() {
             let evaluator = Evaluator { segment, collection, statistics };
             let matches = evaluator.live_matches(&compiled.clause)?;
@@ -123,7 +122,12 @@ impl Shard {
         let browsed =
             compiled.browse.as_ref().and_then(|it| Some(it.select(counters.pop()?.counts())));
         let listings = counters.into_iter().map(|it| it.listing(query.facet_depth as usize));
-        Ok(Ranking { total, hits, facets: listings.collect(), browsed: browsed.unwrap_or_default() })
+        Ok(Ranking {
+            total,
+            hits,
+            facets: listings.collect(),
+            browsed: browsed.unwrap_or_default(),
+        })
     }
 
     /// Fails where looking at whole values would wrongly find nothing, because they are details.

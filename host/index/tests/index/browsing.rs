@@ -9,7 +9,10 @@ use crate::support::{Library, keywords, query, search};
 
 fn browsing(field: &str, from: Option<(&str, bool)>, descending: bool, limit: u32) -> Plan {
     let from = from.map(|(value, inclusive)| Bound { value: value.into(), inclusive });
-    Plan { browse: Some(Browse { field: field.into(), from, descending, limit }), ..Plan::default() }
+    Plan {
+        browse: Some(Browse { field: field.into(), from, descending, limit }),
+        ..Plan::default()
+    }
 }
 
 #[test]

@@ -3,18 +3,15 @@
 
 #[cfg(target_family = "wasm")]
 mod entropy;
-mod graph;
-pub mod names;
-mod rdfxml;
 mod recognise;
+mod set;
 mod split;
 mod syntax;
 mod write;
 
-use oxrdf::vocab::xsd;
-use oxrdf::{NamedOrBlankNode, Term};
+use graph::terms;
 use stationer_sdk::format::{Format, Guess, Original, Source, Splitter, Writer};
-use stationer_sdk::{Error, Options, RecordBuilder, Result, Value, export_format};
+use stationer_sdk::{Error, Options, RecordBuilder, Result, export_format};
 
 use crate::syntax::Syntax;
 
@@ -36,34 +33,15 @@ impl Format for Rdf {
         if triples.iter().any(|triple| triple.subject != *subject) {
             return Err(Error::new("the record has more than one subject"));
         }
-        match subject {
-            NamedOrBlankNode::NamedNode(node) => record.source_id(node.as_str()),
-            NamedOrBlankNode::BlankNode(node) => record.source_id(&node.to_string()),
-        }
+        record.source_id(&terms::text(subject.as_ref().into()));
         for triple in &triples {
-            add(record, &names::field(triple.predicate.as_str()), &triple.object);
+            terms::add(record, triple.predicate.as_ref(), triple.object.as_ref());
         }
         Ok(())
     }
 
     fn writer(format: &str, options: &Options) -> Result<Box<dyn Writer>> {
         Ok(Box::new(write::Document::new(Syntax::named(format)?, options)?))
-    }
-}
-
-fn add(record: &mut RecordBuilder<'_>, field: &str, object: &Term) {
-    match object {
-        Term::NamedNode(node) => record.add(field, Value::iri(node.as_str())),
-        Term::BlankNode(node) => record.add(field, Value::iri(&node.to_string())),
-        Term::Literal(literal) => {
-            let text = Value::new(literal.value());
-            let value = match (literal.language(), literal.datatype()) {
-                (Some(language), _) => text.with_language(language),
-                (None, datatype) if datatype == xsd::STRING => text,
-                (None, datatype) => text.with_datatype(datatype.as_str()),
-            };
-            record.add_even_if_empty(field, value);
-        }
     }
 }
 

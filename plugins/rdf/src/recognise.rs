@@ -1,10 +1,10 @@
 //! Tells the three syntaxes from each other and from other formats.
 
+use graph::names::RDF;
 use oxttl::{NTriplesParser, TurtleParser};
 use stationer_sdk::format::Guess;
 use stationer_sdk::{text, xml};
 
-use crate::names::RDF;
 use crate::syntax::Syntax;
 
 pub fn guess(head: &[u8], file_name: &str) -> Option<Guess> {

@@ -1,11 +1,10 @@
 //! The three syntaxes, and the form that an original has in each.
 
+use graph::rdfxml;
 use oxrdf::Triple;
 use oxrdfxml::RdfXmlParser;
 use oxttl::NTriplesParser;
 use stationer_sdk::{Error, Result};
-
-use crate::rdfxml;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {

@@ -3,12 +3,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use graph::names::RDF;
 use oxrdfxml::RdfXmlParser;
 use stationer_sdk::format::{Pieces, Source, Splitter};
 use stationer_sdk::{Error, Result, xml};
 
 use super::subjects::{Statement, Subjects};
-use crate::names::RDF;
 use crate::syntax::Syntax;
 
 pub struct Nodes {

@@ -8,11 +8,11 @@ mod statement;
 mod subjects;
 mod text;
 
+use graph::names::percent_encode;
 use oxrdf::NamedNode;
 use stationer_sdk::format::{Source, Splitter};
 use stationer_sdk::{Error, Result};
 
-use crate::names::percent_encode;
 use crate::syntax::Syntax;
 
 pub fn open(source: &Source<'_>) -> Result<Box<dyn Splitter>> {

@@ -8,7 +8,7 @@ use stationer_sdk::text::MAX_RECORD_BYTES;
 use stationer_sdk::{Error, Result};
 
 use super::blank_nodes::BlankNodes;
-use crate::graph::remove_repeats;
+use crate::set::remove_repeats;
 use crate::syntax::Syntax;
 
 /// The weight of triples that is gathered before records are handed over. With one more record,

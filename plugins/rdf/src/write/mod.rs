@@ -5,13 +5,13 @@
 
 mod triples;
 
+use graph::names::WELL_KNOWN;
+use graph::rdfxml;
 use oxttl::TurtleSerializer;
 use oxttl::turtle::LowLevelTurtleSerializer;
 use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::{Options, Record, Result, xml};
 
-use crate::names::WELL_KNOWN;
-use crate::rdfxml;
 use crate::syntax::{self, Syntax};
 
 pub struct Document {

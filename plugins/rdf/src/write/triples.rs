@@ -1,13 +1,12 @@
 //! The triples that a record of any format states.
 
-use oxrdf::vocab::rdf;
-use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
+use graph::{names, terms};
+use oxrdf::{NamedOrBlankNode, Triple};
 use sha2::{Digest, Sha256};
 use stationer_sdk::format::Output;
-use stationer_sdk::{Options, Record, Result, Value, xml};
+use stationer_sdk::{Options, Record, Result};
 
-use crate::graph::remove_repeats;
-use crate::names;
+use crate::set::remove_repeats;
 use crate::syntax::Syntax;
 
 /// The record's original, if it was read as RDF.
@@ -22,7 +21,7 @@ pub fn of(record: Record<'_>, options: &Options, out: &mut Output) -> Result<Vec
     let stated = stated.transpose()?.unwrap_or_default();
     let subject = match stated.first() {
         Some(triple) => triple.subject.clone(),
-        None => minted_subject(record)?,
+        None => minted_subject(record),
     };
     let is_edited = |field: &str| record.edited().any(|name| name == field);
     let mut added = Vec::new();
@@ -32,7 +31,8 @@ pub fn of(record: Record<'_>, options: &Options, out: &mut Output) -> Result<Vec
             Some(triple) => triple.predicate.clone(),
             None => names::iri(field, options)?,
         };
-        added.push(Triple::new(subject.clone(), predicate, object(value, options, out)?));
+        let object = terms::object(value, options, |message, detail| out.warn(message, detail))?;
+        added.push(Triple::new(subject.clone(), predicate, object));
     }
     let is_kept = |triple: &Triple| !is_edited(&names::field(triple.predicate.as_str()));
     let mut triples = stated.into_iter().filter(is_kept).chain(added).collect();
@@ -41,8 +41,8 @@ pub fn of(record: Record<'_>, options: &Options, out: &mut Output) -> Result<Vec
 }
 
 /// A record that is only being converted has no identifier, and is named by its content.
-fn minted_subject(record: Record<'_>) -> Result<NamedOrBlankNode> {
-    let id = record.id().map(names::percent_encode).unwrap_or_else(|| {
+fn minted_subject(record: Record<'_>) -> NamedOrBlankNode {
+    let id = record.id().map(str::to_owned).unwrap_or_else(|| {
         let fields = record.fields().flat_map(|(name, value)| [name, value.text()]);
         let mut digest = Sha256::new();
         for text in record.source_id().into_iter().chain(fields) {
@@ -51,31 +51,5 @@ fn minted_subject(record: Record<'_>) -> Result<NamedOrBlankNode> {
         }
         format!("converted:{}", &format!("{:x}", digest.finalize())[..32])
     });
-    Ok(NamedNode::new(format!("urn:stationer:{id}"))?.into())
-}
-
-fn object(value: Value<'_>, options: &Options, out: &mut Output) -> Result<Term> {
-    let text = value.text();
-    if value.is_iri() {
-        let node = match text.strip_prefix("_:").filter(|label| xml::is_name(label)) {
-            Some(label) => BlankNode::new(label).ok().map(Term::from),
-            None => NamedNode::new(text).ok().map(Term::from),
-        };
-        match node {
-            Some(node) => return Ok(node),
-            None => out.warn("a link is not an absolute IRI, and was written as text", text),
-        }
-    } else if let Some(tag) = value.language() {
-        match Literal::new_language_tagged_literal(text, tag.replace('_', "-")) {
-            Ok(literal) => return Ok(literal.into()),
-            Err(_) => out.warn("a language tag is not valid, and was left out", tag),
-        }
-    } else if let Some(datatype) = value.datatype() {
-        let datatype = names::iri(datatype, options)?;
-        // No syntax allows this datatype without a language.
-        if datatype != rdf::LANG_STRING {
-            return Ok(Literal::new_typed_literal(text, datatype).into());
-        }
-    }
-    Ok(Literal::new_simple_literal(text).into())
+    terms::minted(&id).into()
 }

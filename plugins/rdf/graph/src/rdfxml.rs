@@ -11,7 +11,9 @@ use stationer_sdk::{Error, Result, xml};
 
 use crate::names::{RDF, WELL_KNOWN};
 
+/// Opens a document.
 pub const START: &str = "<rdf:RDF xmlns:rdf=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\">\n";
+/// Closes it.
 pub const END: &str = "</rdf:RDF>\n";
 
 /// Names of the RDF namespace that are syntax, and cannot be properties.

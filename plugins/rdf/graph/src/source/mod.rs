@@ -4,6 +4,7 @@
 //! Records that were read as RDF are not: several may share a subject, and one may be about another
 //! record. They are found by one arm, and then completed by subject.
 
+mod extras;
 mod filters;
 mod reading;
 
@@ -29,6 +30,8 @@ pub struct Source<C> {
     /// Predicates for which the store has all triples.
     exhausted: FxHashSet<Option<Id>>,
     counts: Vec<(Filter, u64)>,
+    /// Further predicates to read from each record, during [`load_with`](Self::load_with).
+    extras: Vec<Id>,
     /// The predicate of each field, as other formats use it and as RDF does.
     predicates: [FxHashMap<String, Id>; 2],
 }
@@ -66,6 +69,7 @@ impl<C: Catalog> Source<C> {
             by_object: FxHashSet::default(),
             exhausted: FxHashSet::default(),
             counts: Vec::new(),
+            extras: Vec::new(),
             predicates: Default::default(),
         }
     }

@@ -38,7 +38,9 @@ impl<C: Catalog> Source<C> {
         let plan = Plan { limit, ..simplified(filter).into() };
         let mut options = Options::default();
         options.set("page", PAGE_RECORDS);
-        let fields: Vec<_> = arms.iter().flat_map(|arm| self.fields(arm.predicate)).collect();
+        let extras = self.extras.iter().copied().map(Some);
+        let predicates = arms.iter().map(|arm| arm.predicate).chain(extras);
+        let fields: Vec<_> = predicates.flat_map(|predicate| self.fields(predicate)).collect();
         if arms.iter().all(|arm| arm.predicate.is_some()) && !fields.concat().contains('\n') {
             options.set("select", fields.join("\n"));
         }

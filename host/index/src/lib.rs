@@ -11,6 +11,8 @@
 //! [`Merged::facets_exact`] says so. Three things make that hold: statistics count live records
 //! only, scores are added as integers, and ties go by what a record is, never by where it lies.
 //!
+//! A query with a preference has its tiers settled by a [`Tiering`] between steps 1 and 2.
+//!
 //! tantivy keeps the dictionaries, postings and columns, and commits and merges them. Analysis,
 //! inversion, matching and scoring are this crate's.
 
@@ -23,6 +25,7 @@ mod index;
 mod invert;
 mod layout;
 pub mod limits;
+mod prefer;
 mod query;
 mod search;
 mod write;
@@ -31,6 +34,7 @@ pub use answer::{FacetCounts, Hit, Merged, Ranking, Statistics, merge};
 pub use error::{Error, Result};
 pub use highlight::{Highlight, Highlighter};
 pub use index::{Index, Position};
+pub use prefer::{Demand, Offer, Tiering, Tiers};
 pub use query::Query;
 pub use search::Shard;
 pub use write::Writer;

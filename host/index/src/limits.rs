@@ -34,6 +34,18 @@ pub const MAX_FACETS: usize = 16;
 pub const MAX_FACET_LIMIT: u32 = 10_000;
 /// How many values of a facet a shard may be asked to list.
 pub const MAX_FACET_DEPTH: u32 = 50_000;
+/// How many simple preferences a query may combine.
+pub const MAX_CRITERIA: usize = 16;
+/// How many values they may rate in all.
+pub const MAX_RATINGS: usize = 8_192;
+/// The size of those values together.
+pub const MAX_RATED_BYTES: usize = 384 * 1024;
+/// How many different combinations of preferred values the tiers that a query reaches may hold.
+pub const MAX_GROUPS: usize = 16_384;
+/// How many comparisons of two such combinations it may take to find those tiers.
+pub const MAX_COMPARISONS: usize = 50_000_000;
+/// How many times shards may be asked for their tiers.
+pub const MAX_TIER_ROUNDS: usize = 24;
 
 /// A longer word is indexed, and sought, as a phrase of pieces of this size.
 pub const MAX_WORD_BYTES: usize = 1_024;

@@ -7,7 +7,7 @@
 
 mod preference;
 
-pub use preference::{Preference, nearness};
+pub use preference::{Preference, decimal_class, nearness};
 use serde::{Deserialize, Serialize};
 
 /// In place of a field's name: every field, details included.

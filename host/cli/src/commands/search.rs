@@ -30,6 +30,9 @@ pub struct Arguments {
     /// How many hits to pass over first
     #[arg(long, value_name = "N")]
     offset: Option<u32>,
+    /// Only the first N tiers of best matches, for a query with a preference
+    #[arg(long, value_name = "N")]
+    tiers: Option<u32>,
     /// Order by a field instead of relevance: `title`, `year:desc`
     #[arg(long, value_name = "FIELD", value_delimiter = ',', allow_hyphen_values = true)]
     sort: Vec<String>,
@@ -75,6 +78,7 @@ impl Arguments {
             language: self.lang,
             limit: self.limit,
             offset: self.offset,
+            tiers: self.tiers,
             sort: self.sort,
             facets: self.facet,
             facet_limit: self.facet_limit,
@@ -101,7 +105,11 @@ impl Arguments {
 }
 
 fn describe(page: &mut Page, answer: &Answer) {
+    let mut last_tier = None;
     for (number, hit) in (answer.offset + 1..).zip(&answer.hits) {
+        if let Some(tier) = hit.tier.filter(|&tier| last_tier.replace(tier) != Some(tier)) {
+            page.styled([(Style::new().bold(), format!("Tier {tier}"))]);
+        }
         describe_hit(page, number, hit);
     }
     for (field, values) in &answer.facets {

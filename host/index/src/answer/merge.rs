@@ -1,7 +1,7 @@
 use stationer_model::RecordId;
 
 use super::facets::merge_facet;
-use super::{FacetCounts, Ranking, Stretch, order};
+use super::{Candidate, FacetCounts, Ranking, Stretch};
 use crate::Query;
 
 /// The answer of all the shards together.
@@ -29,17 +29,24 @@ pub struct Hit {
     pub id: RecordId,
     /// Its score, whatever the order.
     pub score: f32,
+    /// From 1, if the query has a preference.
+    pub tier: Option<u32>,
 }
 
 /// Makes one answer of the shards' answers to `query`. A record that two of them hold counts twice.
 pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
-    let window = query.window as usize;
+    let (window, tiers) = (query.window as usize, query.tier_numbers());
     let mut hits = Vec::new();
     for (index, ranking) in rankings.iter().enumerate() {
         hits.extend(ranking.hits.iter().take(window).map(|hit| (index, hit)));
     }
-    hits.sort_by(|(_, a), (_, b)| order(&query.sort, *a, *b));
-    let hits = hits.into_iter().take(window);
+    hits.sort_by(|(_, a), (_, b)| a.compare(b, &tiers, &query.sort));
+    let hits = hits.into_iter().take(window).map(|(ranking, hit): (_, &Candidate)| Hit {
+        ranking,
+        id: hit.id,
+        score: hit.score,
+        tier: hit.tier(&tiers),
+    });
 
     let mut facets_exact = true;
     let facets = query.facets.iter().enumerate().map(|(at, facet)| {
@@ -51,7 +58,7 @@ pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
     let stretch = query.browse.as_ref().and_then(|browse| Stretch::new(browse).ok());
     Merged {
         total: rankings.iter().map(|ranking| ranking.total).fold(0, u64::saturating_add),
-        hits: hits.map(|(ranking, hit)| Hit { ranking, id: hit.id, score: hit.score }).collect(),
+        hits: hits.collect(),
         facets: facets.collect(),
         facets_exact,
         browsed: stretch.map(|it| it.merge(rankings.iter().flat_map(|ranking| &ranking.browsed))),

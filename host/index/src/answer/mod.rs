@@ -17,4 +17,4 @@ pub(crate) use ranking::{Candidate, Ranked, order};
 pub use statistics::Statistics;
 
 /// More records than this in one answer are taken for a lie.
-const MAX_PLAUSIBLE_RECORDS: u64 = 1 << 40;
+pub(crate) const MAX_PLAUSIBLE_RECORDS: u64 = 1 << 40;

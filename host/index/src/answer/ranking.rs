@@ -9,6 +9,7 @@ use stationer_model::plan::{SortKey, attribute};
 use super::{Listing, MAX_PLAUSIBLE_RECORDS, Stretch};
 use crate::Query;
 use crate::limits::MAX_KEY_BYTES;
+use crate::prefer::{Merits, Numbers};
 
 /// One shard's answer to a [`Query`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,6 +32,20 @@ pub(crate) struct Candidate {
     /// One for each sort key other than the score.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub keys: Vec<Option<ByteBuf>>,
+    /// Empty without a preference.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub merits: Merits,
+}
+
+impl Candidate {
+    pub fn tier(&self, tiers: &Numbers<'_>) -> Option<u32> {
+        tiers.get(self.merits.as_slice()).copied()
+    }
+
+    /// By tier, and then in the [`order`] within one.
+    pub fn compare(&self, other: &Self, tiers: &Numbers<'_>, sort: &[SortKey]) -> Ordering {
+        self.tier(tiers).cmp(&other.tier(tiers)).then_with(|| order(sort, self, other))
+    }
 }
 
 impl Ranking {
@@ -47,17 +62,20 @@ impl Ranking {
     /// Whether some shard could have given this answer to `query`. If so, its size is bounded.
     pub fn is_plausible_for(&self, query: &Query) -> bool {
         let keys = query.sort.iter().filter(|key| key.field != attribute::SCORE).count();
+        let (tiers, room) = (query.tier_numbers(), self.total.min(query.window.into()));
+        let has_tiers = query.tiers.is_some();
         let is_possible = |hit: &Candidate| {
             let mut texts = hit.keys.iter().flatten().chain([&hit.source_id]);
             hit.score.is_finite()
                 && hit.score.is_sign_positive()
                 && hit.keys.len() == keys
+                && if has_tiers { hit.tier(&tiers).is_some() } else { hit.merits.is_empty() }
                 && texts.all(|text| text.len() <= MAX_KEY_BYTES)
         };
         self.total <= MAX_PLAUSIBLE_RECORDS
-            && self.hits.len() as u64 == self.total.min(query.window.into())
+            && (if has_tiers { 0 } else { room }..=room).contains(&(self.hits.len() as u64))
             && self.hits.iter().all(is_possible)
-            && self.hits.is_sorted_by(|a, b| order(&query.sort, a, b).is_le())
+            && self.hits.is_sorted_by(|a, b| a.compare(b, &tiers, &query.sort).is_le())
             && self.ids().collect::<HashSet<_>>().len() == self.hits.len()
             && self.facets.len() == query.facets.len()
             && self.facets.iter().all(|it| it.is_plausible(query.facet_depth, self.total))

@@ -45,6 +45,13 @@ impl Date {
         let is_before = |year| i64::from(self.start < month_start(year, 1));
         self.year + 1 - is_before(self.year + 1) - is_before(self.year)
     }
+
+    /// When it starts, as a year and a fraction of one.
+    pub fn in_years(self) -> f64 {
+        let year = self.utc_year();
+        let (start, end) = (month_start(year, 1), month_start(year + 1, 1));
+        year as f64 + (self.start - start) as f64 / (end - start) as f64
+    }
 }
 
 /// The first second of a month. Month 13 is the next year's first.

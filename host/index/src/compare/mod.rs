@@ -20,7 +20,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    fn date(self, value: &str) -> Option<Date> {
+    pub fn date(self, value: &str) -> Option<Date> {
         match self {
             Self::Dates => Date::find(value),
             Self::Identifiers => None,
@@ -30,7 +30,7 @@ impl Kind {
 }
 
 /// The finite number that `text` is.
-fn number(text: &str) -> Option<f64> {
+pub(crate) fn number(text: &str) -> Option<f64> {
     // Adding zero turns -0 into 0.
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).map(|number| number + 0.0)
 }

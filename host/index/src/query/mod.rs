@@ -18,7 +18,8 @@ pub(crate) use target::Target;
 use crate::answer::Stretch;
 use crate::error::at_most;
 use crate::limits::{MAX_FACET_DEPTH, MAX_FACET_LIMIT, MAX_FACETS, MAX_SORT_KEYS, MAX_WINDOW};
-use crate::{Error, Result};
+use crate::prefer::{Judge, Numbers};
+use crate::{Error, Result, Tiers};
 
 /// How many more values than a facet's limit each shard lists at first.
 const FIRST_DEPTH_FACTOR: u32 = 4;
@@ -42,6 +43,9 @@ pub struct Query {
     /// Values to list in their own order.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub browse: Option<Browse>,
+    /// What comes before `sort` in the order of hits, if the plan has a preference.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tiers: Option<Tiers>,
 }
 
 impl Query {
@@ -54,6 +58,7 @@ impl Query {
             window: plan.offset.saturating_add(plan.limit.unwrap_or(default_limit)),
             facet_depth: 0,
             browse: plan.browse.clone(),
+            tiers: Tiers::of(plan)?,
         };
         query.facet_depth = (query.widest_facet().saturating_mul(FIRST_DEPTH_FACTOR))
             .clamp(MIN_FIRST_DEPTH, MAX_FACET_DEPTH);
@@ -91,7 +96,13 @@ impl Query {
                 .map(|by| Target::single(&by.field))
                 .collect::<Result<_>>()?,
             browse: self.browse.as_ref().map(Stretch::new).transpose()?,
+            judge: self.tiers.as_ref().map(Tiers::compile).transpose()?,
         })
+    }
+
+    /// Empty without a preference.
+    pub(crate) fn tier_numbers(&self) -> Numbers<'_> {
+        self.tiers.as_ref().map(Tiers::numbers).unwrap_or_default()
     }
 
     fn widest_facet(&self) -> u32 {
@@ -106,9 +117,17 @@ pub(crate) struct Compiled {
     pub sort: Vec<Target>,
     pub facets: Vec<Target>,
     pub browse: Option<Stretch>,
+    pub judge: Option<Judge>,
 }
 
 impl Compiled {
+    /// Every field whose whole values are looked at.
+    pub fn compared(&self) -> impl Iterator<Item = &Target> {
+        let criteria = self.judge.iter().flat_map(|judge| &judge.criteria);
+        let preferred = criteria.filter_map(|criterion| criterion.target.as_ref());
+        self.clause.compared().into_iter().chain(&self.sort).chain(self.counted()).chain(preferred)
+    }
+
     /// The fields whose values are counted: each facet's, and then the one that is browsed.
     pub fn counted(&self) -> impl Iterator<Item = &Target> {
         self.facets.iter().chain(self.browse.as_ref().map(|stretch| &stretch.target))

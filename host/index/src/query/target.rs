@@ -41,9 +41,9 @@ impl Target {
     /// A target to sort or count by.
     pub fn single(name: &str) -> Result<Self> {
         match Self::named(name)? {
-            Self::EveryField => {
-                Err(Error::BadPlan(format!("sorting and facets need one field, not {name}")))
-            }
+            Self::EveryField => Err(Error::BadPlan(format!(
+                "sorting, facets and preferences need one field, not {name}"
+            ))),
             single => Ok(single),
         }
     }

@@ -10,38 +10,50 @@ use super::matches::Match;
 use crate::answer::{Candidate, Ranked, order};
 use crate::compare::sort_key;
 use crate::layout::Roster;
-use crate::query::Target;
+use crate::prefer::Numbers;
+use crate::query::{Compiled, Target};
 use crate::{Query, Result};
 
 impl Segment {
-    /// The first `query.window` of `matches`, in no order. `sort` has the fields of `query.sort`.
+    /// The first `query.window` of `matches`, in no order. With a preference, only those in
+    /// one of `tiers` count.
     pub(super) fn best(
         &self,
         matches: &[Match],
         query: &Query,
-        sort: &[Target],
+        compiled: &Compiled,
+        tiers: &Numbers<'_>,
         collection: &Name,
     ) -> Result<Vec<Candidate>> {
-        if query.window == 0 {
+        if query.window == 0 || compiled.judge.is_some() && tiers.is_empty() {
             return Ok(Vec::new());
         }
-        let keys = sort.iter().map(|target| self.keys(matches, target, collection));
+        let keys = compiled.sort.iter().map(|target| self.keys(matches, target, collection));
         let keys = &keys.collect::<Result<Vec<_>>>()?;
         let rows = matches.iter().enumerate().map(|(index, it)| Row {
             roster: &self.roster,
             keys,
             index,
             doc: it.doc,
-            score: it.points.amount() as f32,
+            score: it.score(),
         });
-        let best = least(rows, query.window as usize, |a, b| order(&query.sort, a, b));
-        let candidate = |row: Row<'_>| Candidate {
+        let candidate = |row: Row<'_>, merits: &[u64]| Candidate {
             id: row.id(),
             source_id: ByteBuf::from(row.source_id()),
             score: row.score,
             keys: (0..keys.len()).map(|at| row.key(at).map(ByteBuf::from)).collect(),
+            merits: merits.to_vec(),
         };
-        Ok(best.into_iter().map(candidate).collect())
+        let window = query.window as usize;
+        let Some(judge) = &compiled.judge else {
+            let best = least(rows, window, |a, b| order(&query.sort, a, b));
+            return Ok(best.into_iter().map(|row| candidate(row, &[])).collect());
+        };
+        let table = self.merits(matches, judge, collection)?;
+        let placed = rows.zip(table.rows()).filter_map(|(row, it)| Some((tiers.get(it)?, row, it)));
+        let best =
+            least(placed, window, |a, b| a.0.cmp(b.0).then_with(|| order(&query.sort, &a.1, &b.1)));
+        Ok(best.into_iter().map(|(_, row, merits)| candidate(row, merits)).collect())
     }
 
     fn keys(&self, matches: &[Match], target: &Target, collection: &Name) -> Result<Keys> {

@@ -42,6 +42,12 @@ pub(super) struct Match {
     pub points: Points,
 }
 
+impl Match {
+    pub fn score(&self) -> f32 {
+        self.points.amount() as f32
+    }
+}
+
 impl From<DocId> for Match {
     fn from(doc: DocId) -> Self {
         Self { doc, points: Points::default() }

@@ -11,6 +11,7 @@ mod facets;
 mod hits;
 mod lexicon;
 mod matches;
+mod merits;
 mod phrase;
 mod postings;
 mod segment;

@@ -7,10 +7,10 @@ use super::Segment;
 use super::evaluate::Evaluator;
 use super::facets::Counter;
 use super::matches::Match;
-use crate::answer::order;
 use crate::error::reading;
+use crate::prefer::Census;
 use crate::query::{Clause, Compiled, Target, Test};
-use crate::{Error, Position, Query, Ranking, Result, Statistics};
+use crate::{Demand, Error, Offer, Position, Query, Ranking, Result, Statistics};
 
 /// The segments of one commit.
 #[derive(Default)]
@@ -72,11 +72,31 @@ impl Shard {
     pub fn search(&self, query: &Query, statistics: &Statistics) -> Result<Ranking> {
         let compiled = query.compile()?;
         reading(|| {
-            let compared = compiled.clause.compared().into_iter();
-            for target in compared.chain(&compiled.sort).chain(compiled.counted()) {
-                self.refuse_details(target)?;
-            }
+            compiled.compared().try_for_each(|target| self.refuse_details(target))?;
             self.rank(query, &compiled, statistics)
+        })
+    }
+
+    /// This shard's first tiers by the preference of `query`, for a [`Tiering`](crate::Tiering).
+    pub fn offer(&self, query: &Query, statistics: &Statistics, demand: Demand) -> Result<Offer> {
+        let (compiled, collection) = (query.compile()?, &self.collection);
+        let Some(judge) = &compiled.judge else {
+            return Err(Error::BadPlan("a query without a preference has no tiers".to_owned()));
+        };
+        reading(|| {
+            compiled.compared().try_for_each(|target| self.refuse_details(target))?;
+            let mut census = Census::new();
+            for segment in self.segments() {
+                let evaluator = Evaluator { segment, collection, statistics };
+                let matches = evaluator.live_matches(&compiled.clause)?;
+                for merits in segment.merits(&matches, judge, collection)?.rows() {
+                    match census.get_mut(merits) {
+                        Some(count) => *count += 1,
+                        None => drop(census.insert(merits.to_vec(), 1)),
+                    }
+                }
+            }
+            Offer::new(census, judge, demand)
         })
     }
 
@@ -100,7 +120,7 @@ impl Shard {
     }
 
     fn rank(&self, query: &Query, compiled: &Compiled, statistics: &Statistics) -> Result<Ranking> {
-        let collection = &self.collection;
+        let (collection, tiers) = (&self.collection, query.tier_numbers());
         let (mut total, mut hits) = (0, Vec::new());
         let mut counters: Vec<Counter> = compiled.counted().map(|_| Counter::default()).collect();
         for segment in self.segments() {
@@ -110,8 +130,8 @@ impl Shard {
                 continue;
             }
             total += matches.len() as u64;
-            hits.extend(segment.best(&matches, query, &compiled.sort, collection)?);
-            hits.sort_by(|a, b| order(&query.sort, a, b));
+            hits.extend(segment.best(&matches, query, compiled, &tiers, collection)?);
+            hits.sort_by(|a, b| a.compare(b, &tiers, &query.sort));
             hits.truncate(query.window as usize);
             for (counter, target) in counters.iter_mut().zip(compiled.counted()) {
                 for values in segment.values(target, collection)? {

@@ -84,6 +84,7 @@ pub fn query() -> impl Strategy<Value = Query> {
             window,
             facet_depth,
             browse,
+            tiers: None,
         },
     )
 }

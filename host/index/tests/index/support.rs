@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use stationer_index::{Index, Merged, Position, Query, Result, Shard, Statistics, merge};
+use stationer_index::{
+    Index, Merged, Offer, Position, Query, Ranking, Result, Shard, Statistics, Tiering, merge,
+};
 use stationer_model::plan::{Bound, Filter, Plan};
 use stationer_model::{Digest, Field, Flags, Lineage, Record, RecordId};
 use tempfile::TempDir;
@@ -73,18 +75,47 @@ pub fn sent<T: Serialize, U: DeserializeOwned>(value: &T) -> U {
 
 /// Searches `shards` as peers, and checks that each one's answers are plausible.
 pub fn search(shards: &[Shard], query: &Query) -> Result<Merged> {
-    let mut statistics = Statistics::default();
+    search_counting(shards, query).map(|(merged, _)| merged)
+}
+
+/// What the shards sent for a query.
+#[derive(Debug, Default, PartialEq)]
+pub struct Traffic {
+    /// For each round of offers, the shards that were asked and how many groups each listed.
+    pub offers: Vec<Vec<(usize, usize)>>,
+    /// How many hits each put forward.
+    pub candidates: Vec<usize>,
+}
+
+pub fn search_counting(shards: &[Shard], query: &Query) -> Result<(Merged, Traffic)> {
+    let (mut statistics, mut traffic) = (Statistics::default(), Traffic::default());
     for shard in shards {
         let share: Statistics = sent(&shard.statistics(&query.filter)?);
         assert!(share.is_plausible_for(&query.filter), "{share:?}");
         statistics.add(&share);
     }
-    let mut rankings: Vec<stationer_index::Ranking> = Vec::new();
-    for shard in shards {
-        rankings.push(sent(&shard.search(&sent(query), &sent(&statistics))?));
+    let mut tiering = Tiering::new(query, shards.len())?;
+    while let Some(tiering) = &mut tiering
+        && let demands @ [_, ..] = tiering.demands()?.as_slice()
+    {
+        let mut round = Vec::new();
+        for &(at, demand) in demands {
+            let offer: Offer = sent(&shards[at].offer(&sent(query), &statistics, sent(&demand))?);
+            assert!(offer.is_plausible_for(query, demand), "{offer:?}");
+            round.push((at, offer.groups()));
+            tiering.accept(at, offer);
+        }
+        traffic.offers.push(round);
     }
-    assert!(rankings.iter().all(|ranking| ranking.is_plausible_for(query)), "{rankings:?}");
-    Ok(merge(query, &rankings.iter().collect::<Vec<_>>()))
+    let mut rankings: Vec<Ranking> = Vec::new();
+    for (at, shard) in shards.iter().enumerate() {
+        let query = tiering.as_ref().map_or_else(|| query.clone(), |it| it.query_for([at]));
+        rankings.push(sent(&shard.search(&sent(&query), &sent(&statistics))?));
+    }
+    let query = tiering.map_or_else(|| query.clone(), |tiering| tiering.query());
+    assert!(rankings.iter().all(|ranking| ranking.is_plausible_for(&query)), "{rankings:?}");
+    traffic.candidates = rankings.iter().map(|ranking| ranking.ids().len()).collect();
+    Ok((merge(&query, &rankings.iter().collect::<Vec<_>>()), traffic))
 }
 
 /// An index in a scratch folder.

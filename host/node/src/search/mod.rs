@@ -46,6 +46,8 @@ pub struct Search {
     pub limit: Option<u32>,
     /// How many to pass over first.
     pub offset: Option<u32>,
+    /// How many tiers of best matches to return at most, if the query has a preference.
+    pub tiers: Option<u32>,
     /// Fields to order by, each as `FIELD`, `FIELD:asc`, `FIELD:desc` or `-FIELD`.
     pub sort: Vec<String>,
     /// Fields whose commonest values to count.
@@ -148,6 +150,7 @@ impl Search {
         }
         Ok(Plan {
             limit: self.limit.or(plan.limit),
+            tiers: self.tiers.or(plan.tiers),
             offset: self.offset.unwrap_or(plan.offset),
             ..plan
         })

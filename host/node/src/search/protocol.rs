@@ -2,11 +2,12 @@
 //!
 //! A peer is an anonymous [`Caller`] with no address, so nothing private or restricted reaches it.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use stationer_index::{Highlighter, Position, Query, Ranking, Statistics};
+use stationer_index::{Demand, Highlighter, Offer, Position, Query, Ranking, Statistics};
 use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Digest, Name, Record, RecordId};
 use stationer_overlay::{PeerId, Protocol};
@@ -29,6 +30,8 @@ const FETCH_BYTES: usize = 8 << 20;
 pub(crate) enum Request {
     /// Answered by a [`Holding`] for each public collection.
     Statistics { filter: Filter },
+    /// Answered by [`Offers`]. Only a query with a preference needs it.
+    Offer { query: Query, statistics: Statistics, demands: Vec<(CollectionId, Demand)> },
     /// Answered by [`Rankings`].
     Rank { query: Query, statistics: Statistics, collections: Vec<CollectionId> },
     /// Answered by a [`Found`] or none for each of the first records.
@@ -42,6 +45,7 @@ pub(crate) enum Request {
 #[serde(untagged)]
 enum Reply {
     Statistics(Vec<Holding>),
+    Offer(Offers),
     Rank(Rankings),
     Fetch(Vec<Option<Found>>),
     File(ByteBuf),
@@ -60,6 +64,9 @@ pub(super) struct Holding {
     pub(super) version: Version,
     pub(super) statistics: Statistics,
 }
+
+/// The first tiers of each public collection that was asked for.
+pub(super) type Offers = HashMap<CollectionId, Offer>;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Rankings {
@@ -101,6 +108,10 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
         Request::Statistics { filter } => {
             repairing(node, peer, || statistics(node, peer, &filter)).map(Reply::Statistics)
         }
+        Request::Offer { query, statistics, demands } => {
+            repairing(node, peer, || offer(node, peer, &query, &statistics, &demands))
+                .map(Reply::Offer)
+        }
         Request::Rank { query, statistics, collections } => {
             repairing(node, peer, || rank(node, peer, &query, &statistics, &collections))
                 .map(Reply::Rank)
@@ -125,6 +136,22 @@ fn statistics(node: &Node, peer: &Caller, filter: &Filter) -> Result<Vec<Holding
         })
     };
     peer.visible(node).into_iter().map(holding).collect()
+}
+
+fn offer(
+    node: &Node,
+    peer: &Caller,
+    query: &Query,
+    statistics: &Statistics,
+    demands: &[(CollectionId, Demand)],
+) -> Result<Offers> {
+    let mut offers = Offers::new();
+    for collection in peer.visible(node) {
+        if let Some(&(id, demand)) = demands.iter().find(|(id, _)| *id == collection.id()) {
+            offers.insert(id, searchable(node, &collection)?.offer(query, statistics, demand)?);
+        }
+    }
+    Ok(offers)
 }
 
 fn rank(

@@ -1,15 +1,17 @@
 //! One search across this node and its peers, in three rounds: statistics, rankings, records.
+//! A preference adds rounds after the first, which settle its tiers.
 //!
 //! A peer that fails in any round is dropped and the search is ranked again without it. So an
 //! incomplete answer is exactly what the nodes that answered would give by themselves.
 
 mod page;
+mod tiers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use stationer_index::{Merged, Query, Ranking, Shard, Statistics, merge};
+use stationer_index::{Merged, Query, Ranking, Shard, Statistics, Tiering, merge};
 use stationer_model::{CollectionId, Name};
 use stationer_overlay::{PeerId, Protocol};
 use stationer_store::Collection;
@@ -56,6 +58,25 @@ struct Local {
     collection: Arc<Collection>,
     is_public: bool,
     shard: Shard,
+}
+
+/// The statistics to score with. Private collections count only for themselves: no public score
+/// may depend on them.
+struct Sums {
+    public: Statistics,
+    all: Statistics,
+}
+
+impl Sums {
+    fn new(public: Statistics, private: &Statistics) -> Self {
+        let mut all = public.clone();
+        all.add(private);
+        Self { public, all }
+    }
+
+    fn of(&self, local: &Local) -> &Statistics {
+        if local.is_public { &self.public } else { &self.all }
+    }
 }
 
 /// A ranking, and where its records are: with a peer, or here.
@@ -114,8 +135,11 @@ impl<'a> Coordinator<'a> {
         // Each repeat follows a dropped peer, a refresh or a deepening, and all three are bounded.
         loop {
             self.gather_statistics(&query);
-            let Some(parts) = self.rank(&query, public.clone(), &private)? else { continue };
-            let merged = merge(&query, &parts.iter().map(|part| &part.ranking).collect::<Vec<_>>());
+            let Some((ranked, parts)) = self.rank(&query, public.clone(), &private)? else {
+                continue;
+            };
+            let merged =
+                merge(&ranked, &parts.iter().map(|part| &part.ranking).collect::<Vec<_>>());
             if let Some(deeper) = query.deepened().filter(|_| !merged.facets_exact) {
                 query = deeper;
             } else if let Some(hits) =
@@ -158,14 +182,8 @@ impl<'a> Coordinator<'a> {
         }
     }
 
-    /// Has each collection ranked once, by this node or else by the peer that is furthest ahead.
-    /// `None` if the statistics turned out not to be those of the rankings.
-    fn rank(
-        &mut self,
-        query: &Query,
-        mut public: Statistics,
-        private: &Statistics,
-    ) -> Result<Option<Vec<Part>>> {
+    /// Each collection that is not here, with the peer that is furthest ahead in it.
+    fn holders(&self) -> HashMap<CollectionId, (PeerId, &Holding)> {
         let mut holders = HashMap::<CollectionId, (PeerId, &Holding)>::new();
         let sequence =
             |holding: &Holding| holding.version.position.map(|position| position.sequence);
@@ -180,31 +198,51 @@ impl<'a> Coordinator<'a> {
                 holders.insert(id, (peer, holding));
             }
         }
-        holders.values().for_each(|(_, holding)| public.add(&holding.statistics));
-        let mut holders: HashMap<_, _> =
-            holders.into_iter().map(|(id, (peer, _))| (id, peer)).collect();
+        holders
+    }
+
+    /// Has each collection ranked once, by this node or else by its holder, and gives the query to
+    /// merge the rankings with. `None` if a peer failed, or if the statistics turned out not to be
+    /// those of the rankings.
+    fn rank(
+        &mut self,
+        query: &Query,
+        mut public: Statistics,
+        private: &Statistics,
+    ) -> Result<Option<(Query, Vec<Part>)>> {
+        let mut remote = Vec::new();
+        for (collection, (peer, holding)) in self.holders() {
+            public.add(&holding.statistics);
+            remote.push((collection, peer));
+        }
+        let sums = Sums::new(public, private);
+        let mut tiering = Tiering::new(query, remote.len() + self.local.len())?;
+        if let Some(tiering) = &mut tiering
+            && !self.settle(tiering, query, &remote, &sums)?
+        {
+            return Ok(None);
+        }
+
         let request = |peer: PeerId| {
-            let collections =
-                holders.iter().filter(|(_, holder)| **holder == peer).map(|(id, _)| *id).collect();
-            (peer, Request::Rank { query: query.clone(), statistics: public.clone(), collections })
+            let held = remote.iter().enumerate().filter(|(_, (_, holder))| *holder == peer);
+            let (shards, collections): (Vec<_>, _) = held.map(|(at, (id, _))| (at, *id)).unzip();
+            let query = tiering.as_ref().map_or_else(|| query.clone(), |it| it.query_for(shards));
+            (peer, Request::Rank { query, statistics: sums.public.clone(), collections })
         };
         let (asked, before) =
             (self.ask(self.peers.keys().copied().map(request).collect()), self.peers.len());
 
-        // Private collections count only for themselves: no public score may depend on them.
-        let mut all = public.clone();
-        all.add(private);
+        let query = tiering.map_or_else(|| query.clone(), |tiering| tiering.query());
         let rank_local = |local: &Local| {
-            let ranking =
-                local.shard.search(query, if local.is_public { &public } else { &all })?;
+            let ranking = local.shard.search(&query, sums.of(local))?;
             Ok(Part { peer: None, collection: local.collection.id(), ranking })
         };
         let mut parts = self.local.iter().map(rank_local).collect::<Result<Vec<_>>>()?;
 
         let is_plausible = |reply: &Rankings| {
-            reply.rankings.iter().all(|(_, ranking)| ranking.is_plausible_for(query))
+            reply.rankings.iter().all(|(_, ranking)| ranking.is_plausible_for(&query))
         };
-        let mut is_stale = false;
+        let (mut holders, mut is_stale) = (HashMap::<_, _>::from_iter(remote), false);
         for (peer, Rankings { versions, rankings }) in self.collect(asked, is_plausible) {
             let known = self.peers.entry(peer).or_default();
             if self.refreshes < MAX_REFRESHES
@@ -225,7 +263,7 @@ impl<'a> Coordinator<'a> {
             }
         }
         self.refreshes += u32::from(is_stale);
-        Ok((!is_stale && self.peers.len() == before).then_some(parts))
+        Ok((!is_stale && self.peers.len() == before).then_some((query, parts)))
     }
 
     fn results(self, merged: Merged, hits: Vec<Match>) -> Results {

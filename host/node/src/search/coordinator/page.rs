@@ -85,7 +85,7 @@ impl Coordinator<'_> {
                 collection,
                 record,
                 score: shortest_decimal(hit.score),
-                tier: None,
+                tier: hit.tier,
                 peer: part.peer.unwrap_or(this),
                 clearance: local
                     .map_or(Clearance::Foreign, |it| self.caller.clearance(&it.collection)),

@@ -1,12 +1,5 @@
 //! Lucene's query syntax, made safe for pasted titles and identifiers. See `docs/lucene.md`.
 
-mod cursor;
-mod field;
-mod identifier;
-mod parser;
-mod range;
-mod term;
-
 use stationer_sdk::plan::Plan;
 use stationer_sdk::query::Language;
 use stationer_sdk::{Options, Result, export_query};
@@ -16,7 +9,7 @@ pub struct Lucene;
 
 impl Language for Lucene {
     fn translate(_language: &str, text: &str, _options: &Options) -> Result<Plan> {
-        parser::parse(text).map(Plan::from)
+        lucene_syntax::parse(text).map(Plan::from)
     }
 }
 

@@ -31,9 +31,9 @@ fn show(filter: &Filter) -> String {
         Filter::Fuzzy { field, text, distance } => format!("{}near{distance} {text}", name(field)),
         Filter::Range { field, lower, upper } => format!("{field}={}..{}", end(lower), end(upper)),
         Filter::Exists { field } => format!("has {field}"),
-        other => panic!("Lucene has no {other:?}"),
         Filter::Boost { filter, factor } => format!("{}^{factor}", show(filter)),
         Filter::Equals { field, value } => format!("{field}=={value}"),
+        other => panic!("Lucene has no {other:?}"),
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use stationer_sdk::{Error, Result};
 
+/// A query's text, and how much of it has been read.
 pub struct Cursor<'a> {
     text: &'a str,
     position: usize,

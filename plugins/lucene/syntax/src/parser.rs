@@ -20,25 +20,32 @@ const MAX_CLAUSES: usize = 512;
 /// Bounds both the parentheses and the filter that they give.
 const MAX_DEPTH: usize = 24;
 
+/// Reads a whole query.
 pub fn parse(text: &str) -> Result<Filter> {
+    parse_until(text, None).map(|(filter, _)| filter)
+}
+
+/// Reads up to the end or to `keyword`, and gives the place where it stopped.
+pub fn parse_until<'a>(text: &'a str, keyword: Option<&'a str>) -> Result<(Filter, Cursor<'a>)> {
     if text.len() > MAX_QUERY_BYTES {
         let message = format!("expected a query of at most {MAX_QUERY_BYTES} bytes");
         return Err(Error::new(message).at(text.floor_char_boundary(MAX_QUERY_BYTES)..text.len()));
     }
-    if text.trim().is_empty() {
-        return Ok(Filter::All);
-    }
-    let mut parser = Parser { cursor: Cursor::new(text), clauses: 0, groups: 0 };
-    let filter = parser.disjunction(&Fields::default())?;
-    let end = parser.cursor.position();
-    if end < text.len() {
+    let mut parser = Parser { cursor: Cursor::new(text), keyword, clauses: 0, groups: 0 };
+    parser.cursor.skip_space();
+    let filter =
+        if parser.at_end() { Filter::All } else { parser.disjunction(&Fields::default())? };
+    if !parser.at_end() {
+        let end = parser.cursor.position();
         return Err(Error::new("expected an opening `(` before this `)`").at(end..end + 1));
     }
-    Ok(filter)
+    Ok((filter, parser.cursor))
 }
 
 struct Parser<'a> {
     cursor: Cursor<'a>,
+    /// What ends the query before the end of the text.
+    keyword: Option<&'a str>,
     clauses: usize,
     groups: usize,
 }
@@ -70,9 +77,14 @@ impl Parser<'_> {
         Ok(Filter::Bool { must, should: Vec::new(), must_not })
     }
 
+    fn at_end(&self) -> bool {
+        self.cursor.peek().is_none() || self.keyword.is_some_and(|it| self.cursor.at_keyword(it))
+    }
+
     fn at_end_of_conjunction(&self) -> bool {
         let cursor = &self.cursor;
-        matches!(cursor.peek(), None | Some(')'))
+        self.at_end()
+            || cursor.peek() == Some(')')
             || cursor.at_keyword("OR")
             || cursor.rest().starts_with("||")
     }

@@ -121,6 +121,20 @@ impl Fields {
     }
 }
 
+/// The one field that `name` stands for, spelt in any way that may come before a colon.
+pub fn field_named(name: &str) -> Result<String> {
+    let prefixed = || split_prefix(name).map(|(prefix, local)| full(prefix, local));
+    let Fields(mut fields) = match short(name).or_else(|| marc(name)).map(Ok).or_else(prefixed) {
+        Some(fields) => fields?,
+        None => return Err(Error::new(not_a_field(name).trim_end_matches('.'))),
+    };
+    if fields.len() > 1 {
+        let all = fields.join("`, `");
+        return Err(Error::new(format!("`{name}` is several fields; expected one of `{all}`")));
+    }
+    Ok(fields.remove(0))
+}
+
 /// Splits `text` around its first unescaped colon, if what is before it could be a name.
 fn label(text: &str) -> Option<(&str, &str)> {
     let mut chars = text.char_indices();
@@ -193,6 +207,10 @@ fn full(prefix: &str, local: &str) -> Result<Fields> {
 }
 
 fn unknown(name: &str) -> Error {
+    Error::new(format!("{} If text was meant, put it in quotes", not_a_field(name)))
+}
+
+fn not_a_field(name: &str) -> String {
     let names = element_names().chain(ALIASES.iter().map(|(alias, _)| *alias));
     let advice = match (known_prefix(name), nearest(name, names)) {
         (Some(prefix), _) => {
@@ -201,7 +219,7 @@ fn unknown(name: &str) -> Error {
         (None, Some(nearest)) => format!("did you mean `{nearest}`?"),
         (None, None) => "expected one such as title, author, subject, year or isbn.".to_owned(),
     };
-    Error::new(format!("`{name}` is not a field; {advice} If text was meant, put it in quotes"))
+    format!("`{name}` is not a field; {advice}")
 }
 
 fn unknown_element(name: &str) -> Error {

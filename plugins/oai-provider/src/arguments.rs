@@ -1,34 +1,25 @@
 //! A request's names and values, and the syntax that the protocol gives each.
 
+use std::ops::Deref;
+
 use oxiri::IriRef;
+use xml_service::Form;
 
 use crate::fault::{Answer, Code, Fault, quoted};
 
-/// No verb takes as many, so those beyond cannot change the answer from an error.
-const MAX_ARGUMENTS: usize = 64;
+/// No verb takes as many as a form keeps, so those beyond cannot change the answer from an error.
+#[derive(Debug)]
+pub struct Arguments(pub Form);
 
-#[derive(Debug, Default)]
-pub struct Arguments(Vec<(String, String)>);
+impl Deref for Arguments {
+    type Target = Form;
+
+    fn deref(&self) -> &Form {
+        &self.0
+    }
+}
 
 impl Arguments {
-    /// Reads form-encoded parts, such as a query and a body.
-    pub fn decode(parts: &[&[u8]]) -> Self {
-        let pairs = parts.iter().flat_map(|part| form_urlencoded::parse(part).into_owned());
-        Self(pairs.take(MAX_ARGUMENTS).collect())
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
-    }
-
-    pub fn all(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.iter().filter(move |(found, _)| *found == name).map(|(_, value)| value)
-    }
-
-    pub fn get(&self, name: &str) -> Option<&str> {
-        self.all(name).next()
-    }
-
     pub fn required(&self, name: &str) -> Answer<&str> {
         self.get(name).ok_or_else(|| bad(format!("the argument {name} is missing")))
     }

@@ -1,7 +1,7 @@
 //! The XML formats that the node's handlers write, as metadata prefixes.
 
 use stationer_sdk::Options;
-use stationer_sdk::service::catalog;
+use xml_service::payload;
 
 use crate::arguments::{is_uri, is_word};
 use crate::fault::{Answer, Code};
@@ -18,7 +18,7 @@ pub struct Format {
 
 /// Each prefix once, in order. A format's own name wins over another's alias.
 pub fn all() -> Vec<Format> {
-    let described: Vec<_> = catalog::formats().into_iter().filter(is_xml).collect();
+    let described = payload::formats();
     let mut formats = Vec::new();
     for key in ["name", "alias"] {
         for format in &described {
@@ -29,12 +29,6 @@ pub fn all() -> Vec<Format> {
     formats.sort_by(|one, other| one.prefix.cmp(&other.prefix));
     formats.dedup_by(|later, first| later.prefix == first.prefix);
     formats
-}
-
-fn is_xml(format: &Options) -> bool {
-    let media_type = format.get("media-type").and_then(|it| it.split(';').next());
-    media_type.map(str::trim).is_some_and(|it| it.ends_with("/xml") || it.ends_with("+xml"))
-        || format.get("namespace").is_some_and(|it| !it.is_empty())
 }
 
 impl Format {

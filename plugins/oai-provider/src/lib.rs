@@ -5,13 +5,12 @@
 
 mod arguments;
 mod datestamp;
+mod envelope;
 mod fault;
 mod formats;
 mod link;
-mod payload;
 mod query;
 mod record;
-mod reply;
 mod set;
 mod settings;
 mod token;
@@ -20,14 +19,13 @@ mod verbs;
 use stationer_sdk::log::{self, Level};
 use stationer_sdk::service::{Request, Response, Service};
 use stationer_sdk::{Options, Result, export_service};
+use xml_service::{Form, plain};
 
 use crate::arguments::Arguments;
 use crate::fault::Fault;
 use crate::query::Query;
-use crate::reply::Reply;
 use crate::settings::Settings;
 
-const ROUTE: &str = "/oai";
 const RETRY_AFTER_SECONDS: u32 = 30;
 
 /// The component.
@@ -35,22 +33,12 @@ pub struct Provider;
 
 impl Service for Provider {
     fn handle(request: Request, context: &Options) -> Result<Response> {
-        let path = request.target.split('?').next().unwrap_or_default();
-        if path.strip_suffix('/').unwrap_or(path) != ROUTE {
-            return Ok(plain(404, "nothing is here; OAI-PMH is served at /oai"));
-        }
-        let body = match request.method.as_str() {
-            "GET" | "HEAD" => &[][..],
-            "POST" => &request.body,
-            _ => {
-                let refusal = plain(405, "OAI-PMH takes GET and POST");
-                return Ok(refusal.with_header("allow", "GET, HEAD, POST"));
-            }
+        let arguments = match Form::receive(&request, context, "OAI-PMH") {
+            Ok(form) => Arguments(form),
+            Err(refusal) => return Ok(refusal),
         };
         match Settings::read(context) {
-            Ok(settings) => {
-                answer(&Arguments::decode(&[request.query().as_bytes(), body]), &settings)
-            }
+            Ok(settings) => answer(&arguments, &settings),
             Err(error) => {
                 log::write(Level::Error, &error.to_string());
                 Ok(plain(500, error.message()))
@@ -61,27 +49,24 @@ impl Service for Provider {
 
 fn answer(arguments: &Arguments, settings: &Settings<'_>) -> Result<Response> {
     let outcome = Query::parse(arguments).and_then(|query| {
-        let mut reply = Reply::start(settings, arguments);
+        let mut reply = envelope::start(settings, arguments);
         verbs::answer(&query, settings, &mut reply)?;
         Ok(reply)
     });
     match outcome {
-        Ok(reply) => Ok(reply.finish()),
+        Ok(reply) => Ok(envelope::finish(reply)),
         Err(Fault::Protocol(code, message)) => {
-            let none = Arguments::default();
-            let mut reply = Reply::start(settings, if code.echoes() { arguments } else { &none });
-            reply.error(code, &message);
-            Ok(reply.finish())
+            let none = Form::default();
+            let mut reply =
+                envelope::start(settings, if code.echoes() { &arguments.0 } else { &none });
+            reply.leaf_with("error", [("code", code.name())], &message);
+            Ok(envelope::finish(reply))
         }
         Err(Fault::Host(error)) if error.code() == "unavailable" => {
             Ok(plain(503, error.message()).with_header("retry-after", RETRY_AFTER_SECONDS))
         }
         Err(Fault::Host(error)) => Err(error),
     }
-}
-
-fn plain(status: u16, message: &str) -> Response {
-    Response { status, ..Response::ok("text/plain; charset=utf-8", format!("{message}\n")) }
 }
 
 export_service!(Provider);

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use stationer_sdk::plan::attribute;
-use stationer_sdk::{Error, Record, Result};
+use stationer_sdk::{Record, Result};
+use xml_service::{Reply, payload};
 
 use crate::formats::Format;
-use crate::reply::Reply;
 use crate::settings::Settings;
-use crate::{datestamp, link, payload, set};
+use crate::{datestamp, link, set};
 
 pub struct Item<'a> {
     record: Record<'a>,
@@ -23,11 +23,7 @@ impl<'a> Item<'a> {
         if is_deleted(record) {
             return Ok(Self { record, metadata: None, takes_link: false });
         }
-        if let Some(problem) = record.first(attribute::PROBLEM) {
-            return Err(Error::new(problem));
-        }
-        let (_, file) = record.original().unwrap_or_default();
-        let metadata = Some(payload::embeddable(file, format)?);
+        let metadata = Some(payload::of(record, &format.namespace)?);
         Ok(Self { record, metadata, takes_link: format.name == link::FORMAT })
     }
 

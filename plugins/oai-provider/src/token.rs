@@ -2,6 +2,7 @@
 //! needs no state and never expires. It grants nothing: the catalog decides what a caller sees.
 
 use data_encoding::BASE64URL_NOPAD;
+use xml_service::Form;
 
 use crate::arguments::Arguments;
 use crate::fault::{Code, Fault};
@@ -22,7 +23,7 @@ pub fn encode(selection: &Selection, cursor: &str) -> String {
 pub fn decode(token: &str) -> Option<List> {
     let (form, cursor) = token.split_once('.').filter(|(_, cursor)| !cursor.is_empty())?;
     let form = BASE64URL_NOPAD.decode(form.as_bytes()).ok()?;
-    let selection = Selection::parse(&Arguments::decode(&[&form])).ok()?;
+    let selection = Selection::parse(&Arguments(Form::decode(&[&form]))).ok()?;
     Some(List { selection, cursor: Some(cursor.into()) })
 }
 

@@ -2,10 +2,10 @@
 
 use jiff::Timestamp;
 use stationer_sdk::service::catalog;
+use xml_service::Reply;
 
 use crate::datestamp;
 use crate::fault::Answer;
-use crate::reply::Reply;
 use crate::settings::Settings;
 
 const SCHEME: &str = "<oai-identifier xmlns=\"http://www.openarchives.org/OAI/2.0/oai-identifier\" \

@@ -2,11 +2,11 @@
 
 use stationer_sdk::Record;
 use stationer_sdk::service::catalog;
+use xml_service::Reply;
 
 use crate::fault::{Answer, Code};
 use crate::formats::{self, Format};
 use crate::record::{self, Item};
-use crate::reply::Reply;
 use crate::settings::Settings;
 
 pub fn get(identifier: &str, prefix: &str, settings: &Settings<'_>, reply: &mut Reply) -> Answer {

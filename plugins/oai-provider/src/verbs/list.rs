@@ -4,13 +4,13 @@ use stationer_sdk::log::{self, Level};
 use stationer_sdk::plan::attribute;
 use stationer_sdk::service::catalog::{self, Feed};
 use stationer_sdk::{Options, Result};
+use xml_service::Reply;
 
 use super::sets;
 use crate::fault::{Answer, Code, Fault};
 use crate::formats::Format;
 use crate::query::{List, Selection};
 use crate::record::Item;
-use crate::reply::Reply;
 use crate::settings::Settings;
 use crate::{set, token};
 

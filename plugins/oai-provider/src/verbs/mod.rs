@@ -5,9 +5,10 @@ mod item;
 mod list;
 mod sets;
 
+use xml_service::Reply;
+
 use crate::fault::Answer;
 use crate::query::Query;
-use crate::reply::Reply;
 use crate::settings::Settings;
 
 /// After a fault, `reply` is not to be used.

@@ -2,9 +2,9 @@
 
 use stationer_sdk::Options;
 use stationer_sdk::service::catalog;
+use xml_service::Reply;
 
 use crate::fault::{Answer, Code};
-use crate::reply::Reply;
 use crate::set;
 use crate::settings::Settings;
 

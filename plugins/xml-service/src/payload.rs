@@ -6,13 +6,34 @@
 use std::borrow::Cow;
 
 use memchr::{memchr_iter, memmem};
+use stationer_sdk::plan::attribute;
+use stationer_sdk::service::catalog;
 use stationer_sdk::xml::{self, Element};
-use stationer_sdk::{Error, Result};
+use stationer_sdk::{Error, Options, Record, Result};
 
-use crate::formats::Format;
+/// The catalog's description of each format that is written as XML.
+pub fn formats() -> Vec<Options> {
+    catalog::formats().into_iter().filter(is_xml).collect()
+}
+
+fn is_xml(format: &Options) -> bool {
+    let media_type = format.get("media-type").and_then(|it| it.split(';').next());
+    media_type.map(str::trim).is_some_and(|it| it.ends_with("/xml") || it.ends_with("+xml"))
+        || format.get("namespace").is_some_and(|it| !it.is_empty())
+}
+
+/// The element of a record that the catalog was asked for in one of those formats, or why it has
+/// none. `namespace` is the format's, or empty if its manifest names none.
+pub fn of<'a>(record: Record<'a>, namespace: &str) -> Result<Cow<'a, str>> {
+    if let Some(problem) = record.first(attribute::PROBLEM) {
+        return Err(Error::new(problem));
+    }
+    let (_, file) = record.original().unwrap_or_default();
+    embeddable(file, namespace)
+}
 
 /// The root element of `file`, with nothing that XML forbids, meaning what it did alone.
-pub fn embeddable<'a>(file: &'a [u8], format: &Format) -> Result<Cow<'a, str>> {
+fn embeddable<'a>(file: &'a [u8], namespace: &str) -> Result<Cow<'a, str>> {
     let text = std::str::from_utf8(file).map_err(|_| Error::new("it is not written in UTF-8"))?;
     let text = without_declaration(text);
     let is_bare = text.starts_with('<') && !text[1..].starts_with(['!', '?']);
@@ -20,7 +41,7 @@ pub fn embeddable<'a>(file: &'a [u8], format: &Format) -> Result<Cow<'a, str>> {
     if let Some(cleaned) = without_forbidden_references(&element) {
         element = cleaned.into();
     }
-    if format.namespace.is_empty() || !is_bare {
+    if namespace.is_empty() || !is_bare {
         element = root(&element)?.to_owned().into();
     }
     if takes_outer_namespace(&element) {
@@ -103,8 +124,6 @@ mod tests {
     #[test]
     fn a_file_means_the_same_inside_a_response_whether_or_not_it_is_parsed() {
         for namespace in ["", "urn:n"] {
-            let [prefix, name, schema] = ["n"; 3].map(String::from);
-            let format = Format { prefix, name, namespace: namespace.into(), schema };
             for (file, expected) in [
                 ("\u{FEFF}<?xml version='1.0'?>\n<a xmlns = 'urn:n'/>\n", "<a xmlns = 'urn:n'/>"),
                 ("<!DOCTYPE a><!-- c --><a>b</a>", "<a xmlns=\"\">b</a>"),
@@ -113,12 +132,12 @@ mod tests {
                 ("<n:a xmlns:n='n'><b/></n:a>", "<n:a xmlns=\"\" xmlns:n='n'><b/></n:a>"),
                 ("<a>\u{1}&#1;&#xFFFE;\u{FFFF}&#13;&#xE9;</a>", "<a xmlns=\"\">&#13;&#xE9;</a>"),
             ] {
-                assert_eq!(embeddable(file.as_bytes(), &format).unwrap(), expected);
+                assert_eq!(embeddable(file.as_bytes(), namespace).unwrap(), expected);
             }
             for file in
                 [&b""[..], b"text", b"<a>\xE9</a>", b"<!DOCTYPE a [<!ENTITY e 'x'>]><a>&e;</a>"]
             {
-                assert!(embeddable(file, &format).is_err(), "{}", file.escape_ascii());
+                assert!(embeddable(file, namespace).is_err(), "{}", file.escape_ascii());
             }
         }
     }

@@ -11,10 +11,11 @@ use anyhow::{Context, Result, ensure};
 use crate::root;
 
 /// Each program, and the Debian package that has it.
-const JUDGES: [(&str, &str); 2] = [("pdftotext", "poppler-utils"), ("xmllint", "libxml2-utils")];
+const JUDGES: [(&str, &str); 3] =
+    [("pdftotext", "poppler-utils"), ("xmllint", "libxml2-utils"), ("yaz-client", "yaz")];
 
 /// The Python packages, which share one virtual environment in the user's cache folder.
-const PYTHON_JUDGES: &[&str] = &["sickle==0.7.0"];
+const PYTHON_JUDGES: &[&str] = &["sickle==0.7.0", "sruthi==2.0.0"];
 
 /// Where the tests find that environment.
 const PYTHON_LINK: &str = "target/python/judges";

@@ -1,0 +1,6 @@
+//! The SRU server.
+
+mod clients;
+mod federation;
+mod protocol;
+pub mod support;

@@ -10,7 +10,9 @@ const SECRET: &str =
 fn content(node: &Node, query: &str) -> String {
     let answer = ask(node, query);
     assert!(answer.diagnostics().is_empty(), "{}", answer.0);
-    answer.all("recordIdentifier").iter().fold(answer.0.clone(), |text, id| text.replace(id, ""))
+    // MODS has an element of the same name, which stays.
+    let is_id = |line: &&str| line.starts_with("<recordIdentifier>");
+    answer.0.lines().filter(|line| !is_id(line)).collect()
 }
 
 #[test]

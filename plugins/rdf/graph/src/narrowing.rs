@@ -40,6 +40,11 @@ pub enum Narrowing {
 }
 
 impl Narrowing {
+    /// Whether the index can make anything of it.
+    pub fn is_useful(&self) -> bool {
+        self.filter("").is_some()
+    }
+
     /// Whether its filter holds only for records without details, which ranges pass over.
     pub(crate) fn is_range(&self) -> bool {
         match self {

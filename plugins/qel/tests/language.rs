@@ -110,6 +110,16 @@ fn a_null_waits_for_the_nulls_that_its_match_depends_on() {
 }
 
 #[test]
+fn a_null_joins_with_nothing_and_fails_every_constraint() {
+    let rows = |query| chain(1).rows(&format!("p(N) :- ex:next(X, _), ex:none*(X, N). {query}"));
+    assert_eq!(rows("p(N)"), ["null"]);
+    assert_eq!(rows("q(N, 1) :- p(N). p(N), q*(N, One)"), ["null null"]);
+    for query in ["p(N), p(N)", "p(N), qel:equals(N, N)", "p(N), -qel:equals(N, 1)"] {
+        assert_eq!(rows(query), [""; 0], "{query}");
+    }
+}
+
+#[test]
 fn errors_name_their_cause_and_place() {
     for (text, place, cause) in [
         ("", "", "expected a query"),

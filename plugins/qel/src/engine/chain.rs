@@ -117,7 +117,7 @@ impl<'a> Chain<'a> {
         let of_value = |slot: &Slot| match slot {
             Slot::Constant(_) => Promise::Constant,
             _ if self.bound.fix(*slot) => Promise::Joined,
-            _ if self.conditions(literal, *slot).any(|it| !it.negated) => Promise::Condition,
+            _ if self.conditions(*slot).any(|it| !it.negated) => Promise::Condition,
             _ => Promise::Predicate,
         };
         match (literal.relation, &literal.arguments[..]) {
@@ -132,10 +132,10 @@ impl<'a> Chain<'a> {
         }
     }
 
-    /// The checks that `literal` may apply to `slot` at its source. An optional one may not: a
-    /// match that it passed over would come back as a null.
-    fn conditions(&self, literal: &Match, slot: Slot) -> impl Iterator<Item = Condition<Id>> {
-        let applies = !literal.optional && !self.bound.fix(slot);
+    /// The checks on a slot that is still free, which whatever binds it may apply. An optional match
+    /// may too: a null that it gives for what it passed over fails the same checks.
+    fn conditions(&self, slot: Slot) -> impl Iterator<Item = Condition<Id>> {
+        let applies = !self.bound.fix(slot);
         self.checks.iter().filter_map(move |&Check { test, negated, arguments }| match arguments {
             [left, Slot::Constant(operand)] if applies && left == slot => {
                 Some(Condition { test, negated, operand })
@@ -168,7 +168,7 @@ impl<'a> Chain<'a> {
         Wanted {
             predicate: self.known(literal.arguments[1]),
             object: self.known(literal.arguments[2]),
-            conditions: self.conditions(literal, literal.arguments[2]).collect(),
+            conditions: self.conditions(literal.arguments[2]).collect(),
             optional: false,
         }
     }
@@ -179,7 +179,7 @@ impl<'a> Chain<'a> {
             (0..arguments.len()).filter(|at| self.bound.fix(arguments[*at])).collect();
         if let Relation::Derived(predicate) = relation {
             let mut conditions: Vec<_> = (arguments.iter().enumerate())
-                .flat_map(|(at, slot)| self.conditions(literal, *slot).map(move |it| (at, it)))
+                .flat_map(|(at, slot)| self.conditions(*slot).map(move |it| (at, it)))
                 .collect();
             conditions.sort_unstable();
             conditions.dedup();

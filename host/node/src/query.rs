@@ -10,6 +10,7 @@ use stationer_model::{Name, Options};
 use stationer_sandbox::{Component, Powers};
 
 use crate::access::{Caller, Rule};
+use crate::catalog::Secrets;
 use crate::explain::Explanation;
 use crate::services::{Call, refusal};
 use crate::{Error, Io, Node, Operation, Result};
@@ -61,7 +62,7 @@ impl Operation for Query {
         self.options.retain(|name, _| !name.starts_with('@'));
         self.options.insert("format".into(), self.format.to_string());
         self.options.insert("@now".into(), Timestamp::now().to_string());
-        let (answer, mut explain) = asking.ask(language, &self.text, |component, powers| {
+        let (answer, mut explain, _) = asking.ask(language, &self.text, |component, powers| {
             component.evaluate(language, &self.text, &self.options, powers)
         })?;
 
@@ -92,9 +93,11 @@ impl Asking<'_> {
         language: &str,
         text: &str,
     ) -> Result<(Plan, Option<Explanation>)> {
-        self.ask(language, text, |component, powers| {
+        let (plan, explanation, secrets) = self.ask(language, text, |component, powers| {
             component.translate(language, text, &Options::new(), powers)
-        })
+        })?;
+        secrets.check(&plan)?;
+        Ok((plan, explanation))
     }
 
     fn ask<T>(
@@ -102,7 +105,7 @@ impl Asking<'_> {
         language: &str,
         text: &str,
         call: impl FnOnce(&Component, Box<dyn Powers>) -> Result<T, stationer_sandbox::Error>,
-    ) -> Result<(T, Option<Explanation>)> {
+    ) -> Result<(T, Option<Explanation>, Secrets)> {
         if text.len() > MAX_QUERY_BYTES {
             return Err(Error::invalid(format!(
                 "the query is longer than the limit of {MAX_QUERY_BYTES} bytes"
@@ -111,9 +114,25 @@ impl Asking<'_> {
         let entry = self.node.registry.translator(language)?;
         let (component, trace) =
             (self.node.registry.load(&entry)?, self.explain.then(Arc::default));
-        let powers =
-            Call::of_query(self.node, self.caller.clone(), entry, self.local, trace.clone());
+        let secrets = if self.local {
+            Secrets::default()
+        } else {
+            Secrets::new(self.node, self.caller, text)
+        };
+        let secrets = Arc::new(Mutex::new(secrets));
+        let powers = Call::of_query(
+            self.node,
+            self.caller.clone(),
+            entry,
+            self.local,
+            trace.clone(),
+            secrets.clone(),
+        );
         let answer = call(&component, Box::new(powers)).map_err(refusal)?;
-        Ok((answer, trace.map(|trace: Arc<Mutex<_>>| std::mem::take(&mut *trace.lock()))))
+        Ok((
+            answer,
+            trace.map(|trace: Arc<Mutex<_>>| std::mem::take(&mut *trace.lock())),
+            std::mem::take(&mut *secrets.lock()),
+        ))
     }
 }

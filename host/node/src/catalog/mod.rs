@@ -4,6 +4,7 @@ mod cursor;
 mod feed;
 mod protocol;
 mod scan;
+mod secrets;
 mod shape;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use stationer_store::{Collection, Revision};
 pub(crate) use feed::{Listing, Selection, changes};
 pub(crate) use protocol::{Reach, respond};
 pub(crate) use scan::{Moved, Scan, Search};
+pub(crate) use secrets::Secrets;
 pub(crate) use shape::Shape;
 
 use crate::access::{Caller, Role, Rule};

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Record, RecordId};
 use stationer_overlay::{PeerId, Protocol};
 
@@ -125,9 +126,16 @@ impl<'a> Reach<'a> {
     }
 
     /// This node's first. Each peer's come with its name.
-    pub(super) fn matches(&self, search: &Search) -> Result<Vec<(Option<PeerId>, Matches)>> {
+    pub(super) fn matches(
+        &self,
+        search: &Search,
+        veiled: Option<Filter>,
+    ) -> Result<Vec<(Option<PeerId>, Matches)>> {
         let asked = self.network.as_ref().filter(|_| self.peers() > 0).map(|network| {
-            let request = Request::Matches { search: search.clone() };
+            let search = search.clone();
+            let request = Request::Matches {
+                search: Search { filter: veiled.unwrap_or(search.filter), ..search },
+            };
             network.ask(
                 Protocol::Catalog,
                 network.peers().into_iter().map(|peer| (peer, &request)),

@@ -72,13 +72,14 @@ impl Moved {
 
 impl Scan {
     /// Asks every node at once. A collection that several hold counts once.
-    pub(crate) fn open(reach: &Reach<'_>, search: Search) -> Result<Self> {
+    /// The peers are given `veiled` in place of the filter, if there is one.
+    pub(crate) fn open(reach: &Reach<'_>, search: Search, veiled: Option<Filter>) -> Result<Self> {
         let mut left = search.limit.map_or(usize::MAX, |limit| limit as usize);
         let (mut scan, mut seen) = (
             Self { search, total: 0, parts: VecDeque::new(), moved: Moved::default() },
             HashSet::new(),
         );
-        for (holder, mut part) in reach.matches(&scan.search)? {
+        for (holder, mut part) in reach.matches(&scan.search, veiled)? {
             scan.moved.add(holder, part.records.len());
             if seen.insert(part.collection) {
                 scan.total = scan.total.saturating_add(part.total);

@@ -32,8 +32,13 @@ const BUILT_IN: &[&[u8]] = built_in!(
     "citations",
     "tables",
     "lucene",
+    "sparql",
+    "cql",
+    "prefer",
+    "qel",
     "oai-harvester",
     "oai-provider",
+    "sru",
     "documents",
     "images",
     "pdf"

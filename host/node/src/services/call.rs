@@ -16,6 +16,7 @@ use stationer_store::Collection;
 use super::catalog::Catalog;
 use super::{Host, fetch, ingest};
 use crate::access::{Caller, Role};
+use crate::catalog::Secrets;
 use crate::components::Entry;
 use crate::explain::Explanation;
 use crate::network::peer_id;
@@ -70,9 +71,11 @@ impl Call {
         language: Arc<Entry>,
         is_local: bool,
         trace: Option<Arc<Mutex<Explanation>>>,
+        secrets: Arc<Mutex<Secrets>>,
     ) -> Self {
         let mut call = Self::new(node, caller, language, Trigger::Route);
-        (call.catalog.is_local, call.catalog.trace) = (is_local, trace);
+        (call.catalog.is_local, call.catalog.trace, call.catalog.secrets) =
+            (is_local, trace, secrets);
         call
     }
 

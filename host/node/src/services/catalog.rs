@@ -14,7 +14,8 @@ use stationer_sandbox::{Facet, Feed, Found, Page, Pairs, Scanned};
 
 use crate::access::Caller;
 use crate::catalog::{
-    Described, Item, Listing, Moved, Reach, Scan, Search, Selection, Shape, changes, page_size,
+    Described, Item, Listing, Moved, Reach, Scan, Search, Secrets, Selection, Shape, changes,
+    page_size,
 };
 use crate::components::Direction;
 use crate::explain::Explanation;
@@ -33,6 +34,7 @@ pub(super) struct Catalog {
     /// Whether the user has left the peers out, whatever the component asks.
     pub(super) is_local: bool,
     pub(super) trace: Option<Arc<Mutex<Explanation>>>,
+    pub(super) secrets: Arc<Mutex<Secrets>>,
     /// By their cursors.
     scans: HashMap<String, OpenScan>,
     cursors: u64,
@@ -47,11 +49,23 @@ struct OpenScan {
 
 impl Catalog {
     pub(super) fn new(node: Arc<Node>, caller: Caller) -> Self {
-        Self { node, caller, is_local: false, trace: None, scans: HashMap::new(), cursors: 0 }
+        let secrets = Arc::new(Mutex::new(Secrets::new(&node, &caller, "")));
+        Self {
+            node,
+            caller,
+            is_local: false,
+            trace: None,
+            secrets,
+            scans: HashMap::new(),
+            cursors: 0,
+        }
     }
 
     pub(super) fn search(&self, plan: &Plan, options: &Options) -> Result<Page> {
         let (shape, is_local) = (self.shape(options)?, self.stays_local(options)?);
+        if !is_local {
+            self.secrets.lock().check(plan)?;
+        }
         let originals = shape.needs_records();
         let mut results =
             run_plan(&self.node, &self.caller, plan, is_local, DEFAULT_TIMEOUT, originals)?;
@@ -74,7 +88,7 @@ impl Catalog {
         };
         let (items, ranks): (Vec<_>, Vec<_>) = results.hits.into_iter().map(split).unzip();
         let records = shape.apply(items)?.into_iter().zip(ranks).map(|(item, (score, tier))| {
-            let mut found = found(item);
+            let mut found = self.found(item);
             found.attributes.push((attribute::SCORE, score.to_string()));
             found.attributes.extend(tier.map(|tier| (attribute::TIER, tier.to_string())));
             found
@@ -108,7 +122,11 @@ impl Catalog {
             self.scans.insert(self.cursors.to_string(), open);
             self.cursors.to_string()
         });
-        Ok(Scanned { records: items.into_iter().map(found).collect(), total, next })
+        Ok(Scanned {
+            records: items.into_iter().map(|item| self.found(item)).collect(),
+            total,
+            next,
+        })
     }
 
     fn open_scan(&self, plan: Plan, options: &Options) -> Result<OpenScan> {
@@ -127,7 +145,7 @@ impl Catalog {
             Search { filter: plan.filter.clone(), limit: plan.limit, select: select.clone(), page };
         let is_local = self.stays_local(options)?;
         let reach = self.reach(is_local)?;
-        let scan = Scan::open(&reach, search)?;
+        let scan = Scan::open(&reach, search, self.secrets.lock().veiled(&plan.filter))?;
         let note = |trace: &Arc<Mutex<Explanation>>| {
             trace.lock().issued(&plan, select.as_deref(), reach.peers(), scan.total)
         };
@@ -139,7 +157,7 @@ impl Catalog {
         let ids: Vec<_> = ids.iter().filter_map(|id| id.parse().ok()).collect();
         let mut items = self.reach(self.stays_local(options)?)?.items(&ids)?;
         items.retain(|item| with_deleted || item.record.is_some());
-        Ok(shape.apply(items)?.into_iter().map(found).collect())
+        Ok(shape.apply(items)?.into_iter().map(|item| self.found(item)).collect())
     }
 
     pub(super) fn changes(&self, options: &Options) -> Result<Feed> {
@@ -161,7 +179,7 @@ impl Catalog {
             options.get("cursor").map(String::as_str),
         )?;
         let with_cursor = |(item, cursor)| {
-            let mut found = found(item);
+            let mut found = self.found(item);
             found.attributes.push((attribute::CURSOR, cursor));
             found
         };
@@ -210,6 +228,16 @@ impl Catalog {
         formats.into_iter().map(describe).collect()
     }
 
+    fn found(&self, item: Item) -> Found {
+        self.secrets.lock().note(&item);
+        let Item { id, collection, changed, record, problem } = item;
+        let mut attributes =
+            Vec::from_iter(changed.map(|time| (attribute::CHANGED, format!("{time:.0}"))));
+        attributes.extend(problem.map(|problem| (attribute::PROBLEM, problem)));
+        attributes.extend(record.is_none().then(|| (attribute::DELETED, "true".into())));
+        Found { id, collection, record: record.unwrap_or_default(), attributes }
+    }
+
     fn stays_local(&self, options: &Options) -> Result<bool> {
         Ok(self.is_local || !flag(options, "network")?)
     }
@@ -229,14 +257,6 @@ impl Catalog {
             (None, _) => Ok(Shape::Whole),
         }
     }
-}
-
-fn found(Item { id, collection, changed, record, problem }: Item) -> Found {
-    let mut attributes =
-        Vec::from_iter(changed.map(|time| (attribute::CHANGED, format!("{time:.0}"))));
-    attributes.extend(problem.map(|problem| (attribute::PROBLEM, problem)));
-    attributes.extend(record.is_none().then(|| (attribute::DELETED, "true".into())));
-    Found { id, collection, record: record.unwrap_or_default(), attributes }
 }
 
 fn pairs<'a>(values: impl IntoIterator<Item = (&'a str, String)>) -> Pairs {

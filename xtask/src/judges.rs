@@ -15,7 +15,7 @@ const JUDGES: [(&str, &str); 3] =
     [("pdftotext", "poppler-utils"), ("xmllint", "libxml2-utils"), ("yaz-client", "yaz")];
 
 /// The Python packages, which share one virtual environment in the user's cache folder.
-const PYTHON_JUDGES: &[&str] = &["sickle==0.7.0", "sruthi==2.0.0"];
+const PYTHON_JUDGES: &[&str] = &["pyoxigraph==0.5.13", "sickle==0.7.0", "sruthi==2.0.0"];
 
 /// Where the tests find that environment.
 const PYTHON_LINK: &str = "target/python/judges";

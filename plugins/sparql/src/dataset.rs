@@ -6,8 +6,10 @@ use std::rc::Rc;
 
 use graph::{Id, Ids, Store};
 use oxrdf::{NamedNode, Term};
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use spargebra::term::{TermPattern, TriplePattern};
+
+use crate::spelling;
 
 /// Sets of terms, each under a hidden predicate. Unlike `VALUES` they can hold blank nodes.
 pub type Tables = BTreeMap<Id, Ids>;
@@ -17,12 +19,18 @@ pub fn table_name(name: &str) -> NamedNode {
     NamedNode::new_unchecked(format!(" {name}"))
 }
 
-/// The pattern that holds if `term` is in the table `name`.
+/// The pattern that holds if `term` is in the table `name`. It stands as an object, or the evaluator
+/// would infer that it is no literal.
 pub fn listed(term: TermPattern, name: &NamedNode) -> TriplePattern {
+    TriplePattern { subject: name.clone().into(), predicate: name.clone().into(), object: term }
+}
+
+/// The same for a table of subjects, so that the pattern can be part of a star.
+pub fn listed_subject(term: TermPattern, name: &NamedNode) -> TriplePattern {
     TriplePattern { subject: term, predicate: name.clone().into(), object: name.clone().into() }
 }
 
-/// A default graph, with tables that only a pattern from [`listed`] can see.
+/// A default graph, with tables that only a pattern with their names can see.
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub store: &'a Store,
@@ -50,8 +58,12 @@ impl<'a> View<'a> {
         let Some((&name, table)) = predicate.and_then(|id| self.tables.get_key_value(&id)) else {
             return Box::new(self.store.matching(subject, predicate, object));
         };
-        let members = subject.map_or_else(|| table.range(..), |id| table.range(id..=id));
-        Box::new(members.map(move |&member| [member, name, name]))
+        let (member, is_object) =
+            if subject == Some(name) { (object, true) } else { (subject, false) };
+        let members = member.map_or_else(|| table.range(..), |id| table.range(id..=id));
+        Box::new(
+            members.map(move |&id| if is_object { [name, name, id] } else { [id, name, name] }),
+        )
     }
 }
 
@@ -75,6 +87,10 @@ impl<'a> QueryableDataset<'a> for View<'a> {
 
     fn internalize_term(&self, term: Term) -> Result<Handle, Infallible> {
         Ok(self.store.id(&term).map_or_else(|| Handle::Computed(term.into()), Handle::Stored))
+    }
+
+    fn externalize_expression_term(&self, handle: Handle) -> Result<ExpressionTerm, Infallible> {
+        self.externalize_term(handle).map(spelling::read)
     }
 
     fn externalize_term(&self, handle: Handle) -> Result<Term, Infallible> {

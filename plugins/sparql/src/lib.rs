@@ -11,6 +11,7 @@ mod engine;
 mod load;
 mod outcome;
 mod protocol;
+mod spelling;
 mod syntax;
 
 use graph::{Catalog, Host, Limits, Source};

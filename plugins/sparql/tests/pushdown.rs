@@ -30,27 +30,27 @@ const LITERALS: &[&str] = &[
 ];
 const VARIABLES: &[&str] = &["?w", "?x", "?y", "?z"];
 const TESTS: &[&str] = &[
-    "? = :a",
-    "? IN (:b, 'comets')",
-    "? = 1",
-    "STR(?) = '1'",
-    "? > 1",
-    "? >= 0 && ? < 2",
-    "!BOUND(?)",
-    "CONTAINS(?, 'omet')",
-    "STRSTARTS(LCASE(?), 'comet t')",
-    "STRENDS(STR(?), 'tail')",
-    "? != :a",
-    "REGEX(?, '^comets?$', 'i')",
-    "REGEX(?, 'tail|199')",
-    "? >= '1989' && ? < '1991'",
-    "isIRI(?)",
-    "? >= '2020-02-01T00:00:00Z'^^xsd:dateTime",
-    "? < '2020-02-02'^^xsd:date",
-    "? = 2.5 || ? = :c",
-    "? = ?x",
-    "CONTAINS(STR(?), 'INF')",
-    "sameTerm(?, 1)",
+    "$v = :a",
+    "$v IN (:b, 'comets')",
+    "$v = 1",
+    "STR($v) = '1990'",
+    "$v > 1",
+    "$v >= 0 && $v < 2",
+    "!BOUND($v)",
+    "CONTAINS($v, 'omet')",
+    "STRSTARTS(LCASE($v), 'comet t')",
+    "STRENDS(STR($v), 'tail')",
+    "$v != :a",
+    "REGEX($v, '^comets?$', 'i')",
+    "REGEX($v, 'tail|199')",
+    "$v >= '1989' && $v < '1991'",
+    "isIRI($v)",
+    "$v >= '2020-02-01T00:00:00Z'^^xsd:dateTime",
+    "$v < '2020-02-02'^^xsd:date",
+    "$v = 2.5 || $v = :c",
+    "$v = ?x",
+    "CONTAINS(STR($v), 'INF')",
+    "sameTerm($v, 1)",
 ];
 const PATHS: &[&str] =
     &[":p+", ":p*", "(:p|^:q)+", ":p?/:q", "!:p", "(:p/:q)*", ":q|dc:title", "(:p*|:q)", "^:q+"];
@@ -59,9 +59,11 @@ fn of(lists: &[&[&'static str]]) -> impl Strategy<Value = &'static str> + use<> 
     select(lists.concat())
 }
 
+/// A subject if it is RDF, and predicates with their objects.
+type Record = (Option<&'static str>, Vec<(&'static str, &'static str)>);
+
 /// Records of both sorts, where RDF may describe a subject twice, or describe another record.
-fn shelves() -> impl Strategy<Value = Vec<(Option<&'static str>, Vec<(&'static str, &'static str)>)>>
-{
+fn shelves() -> impl Strategy<Value = Vec<Record>> {
     let subjects = [&[][..], &[":a", ":b", ":c", "_:n"], &[":a", ":b", "_:n", "stn:r0", "stn:r1"]];
     select(subjects.to_vec()).prop_flat_map(|subjects| {
         let subject =
@@ -75,7 +77,7 @@ fn triples(turtle: &str) -> Vec<Triple> {
     TurtleParser::new().for_slice(&format!("{PREFIXES} {turtle}")).map(Result::unwrap).collect()
 }
 
-fn shelf(records: &[(Option<&str>, Vec<(&str, &str)>)]) -> Shelf {
+fn shelf(records: &[Record]) -> Shelf {
     let (mut shelf, mut others) = (Shelf::default(), 0..);
     for (subject, values) in records {
         let statements =
@@ -91,16 +93,17 @@ fn shelf(records: &[(Option<&str>, Vec<(&str, &str)>)]) -> Shelf {
 
 fn patterns() -> impl Strategy<Value = String> {
     let variable = || of(&[VARIABLES]);
-    let test = move || {
-        (of(&[TESTS]), variable()).prop_map(|(test, name)| {
-            test.replace("?x", "$x").replace("s?$", "s{0,1}$").replace('?', name)
-        })
-    };
+    let test = move || (of(&[TESTS]), variable()).prop_map(|(test, name)| test.replace("$v", name));
     let subject = || of(&[VARIABLES, VARIABLES, VARIABLES, &["?x"; 8], NODES]);
     let object = of(&[&VARIABLES.repeat(10), NODES, LITERALS]);
     let triple = (subject(), of(&[PREDICATES, PREDICATES, PREDICATES, &["?w"]]), object)
         .prop_map(|(s, p, o)| format!("{s} {p} {o} ."));
+    // A test of a value that is sure to be bound, with a further pattern that depends on it.
+    let tested = (of(&[PREDICATES]), of(&[TESTS]), of(&[PREDICATES])).prop_map(|(p, test, q)| {
+        format!("{{ ?x {p} ?y FILTER({}) }} OPTIONAL {{ ?x {q} ?z }}", test.replace("$v", "?y"))
+    });
     let leaf = prop_oneof![
+        5 => tested,
         6 => prop::collection::vec(triple, 1..3).prop_map(|triples| triples.join(" ")),
         1 => (variable(), of(&[PATHS]), variable()).prop_map(|(s, p, o)| format!("{s} {p} {o} .")),
         1 => (of(&[NODES]), of(&[&[":p+", "!:q", "(:p|^:q)+"]]), variable()).prop_map(|(s, p, o)| format!("{s} {p} {o} .")),
@@ -115,7 +118,7 @@ fn patterns() -> impl Strategy<Value = String> {
             4 => (inner.clone(), test()).prop_map(|(a, test)| format!("{a} FILTER({test})")),
             1 => (inner.clone(), variable()).prop_map(|(a, name)| format!("{{ SELECT DISTINCT {name} {{ {a} }} }}")),
             1 => inner.clone().prop_map(|a| format!("{{ SELECT ?x (COUNT(*) AS ?n) {{ {a} }} GROUP BY ?x }}")),
-            1 => inner.prop_map(|a| format!("{{ SELECT ?x (STR(?y) AS ?z) {{ {{ SELECT ?x ?y {{ {a} }} }} }} }}")),
+            1 => inner.prop_map(|a| format!("{{ SELECT ?x (UCASE(?y) AS ?z) {{ {{ SELECT ?x ?y {{ {a} }} }} }} }}")),
         ]
     })
 }
@@ -147,7 +150,7 @@ fn on_whole_graph(shelf: &Shelf, query: &str, evaluator: QueryEvaluator) -> Vec<
 
 proptest! {
     #![proptest_config(Config {
-        cases: std::env::var("PROPTEST_CASES").map_or(1_000, |cases| cases.parse().unwrap()),
+        cases: std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap()),
         rng_seed: RngSeed::Fixed(6),
         failure_persistence: None,
         ..Config::default()

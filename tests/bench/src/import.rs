@@ -35,14 +35,13 @@ lockDir: zebra
 keyTmpDir: zebra
 ";
 
-/// The repeated corpus, imported by both sides. Other benchmarks go on from it.
+/// The repeated corpus, imported. Other benchmarks go on from it.
 pub struct Imported {
     pub scratch: TempDir,
     pub records: usize,
     source_bytes: f64,
     our_disk: f64,
     ours: Cost,
-    theirs: Cost,
 }
 
 impl Imported {
@@ -54,31 +53,22 @@ impl Imported {
         let source_bytes = fs::metadata(folder.join(SOURCE))?.len() as f64;
         println!("Import of {records} MARC records, {:.0} MB", source_bytes / MB);
 
-        let show = |name: &str, cost: &Cost, disk: f64| {
-            let (rate, memory) = (records as f64 / cost.seconds, cost.peak_bytes / MB);
-            println!(
-                "  {name:<10} {:6.2} s ({:6.2} s of CPU) {rate:7.0} records/s {memory:5.0} MB of memory {:5.0} MB on disk",
-                cost.seconds,
-                cost.cpu_seconds,
-                disk / MB
-            );
-        };
         let ours = import(folder, stationer, records)?;
         let our_disk = disk_bytes(&folder.join(DATA))?;
-        show("Stationer", &ours, our_disk);
-        let theirs = zebra(folder, records)?;
-        show("Zebra", &theirs, disk_bytes(&folder.join("zebra"))?);
-
-        Ok(Self { scratch, records, source_bytes, our_disk, ours, theirs })
+        show("Stationer", records, &ours, our_disk);
+        Ok(Self { scratch, records, source_bytes, our_disk, ours })
     }
 
-    /// Records a second.
-    pub fn zebra_rate(&self) -> f64 {
-        self.records as f64 / self.theirs.seconds
+    /// Has Zebra import the same records.
+    pub fn by_zebra(&self) -> Result<Cost> {
+        let folder = self.scratch.path();
+        let theirs = zebra(folder, self.records)?;
+        show("Zebra", self.records, &theirs, disk_bytes(&folder.join("zebra"))?);
+        Ok(theirs)
     }
 
-    pub fn verdicts(&self) -> Vec<Verdict> {
-        let Self { source_bytes, our_disk, ours, theirs, .. } = self;
+    pub fn verdicts(&self, theirs: &Cost) -> Vec<Verdict> {
+        let Self { source_bytes, our_disk, ours, .. } = self;
         vec![
             Verdict {
                 what: "import rate",
@@ -100,6 +90,16 @@ impl Imported {
             },
         ]
     }
+}
+
+fn show(name: &str, records: usize, cost: &Cost, disk: f64) {
+    let (rate, memory) = (records as f64 / cost.seconds, cost.peak_bytes / MB);
+    println!(
+        "  {name:<10} {:6.2} s ({:6.2} s of CPU) {rate:7.0} records/s {memory:5.0} MB of memory {:5.0} MB on disk",
+        cost.seconds,
+        cost.cpu_seconds,
+        disk / MB
+    );
 }
 
 fn import(folder: &Path, stationer: &Path, records: usize) -> Result<Cost> {

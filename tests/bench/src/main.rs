@@ -1,6 +1,6 @@
 //! The benchmarks. Each figure is a ratio or a size, measured in one run beside its target.
 //!
-//! `cargo xtask bench [import|oai|sandbox|large]...` builds and runs this.
+//! `cargo xtask bench [import|oai|sparql|sandbox|large]...` builds and runs this.
 
 mod corpus;
 mod import;
@@ -9,6 +9,7 @@ mod measure;
 mod oai;
 mod sandbox;
 mod server;
+mod sparql;
 
 use std::env;
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::corpus::Corpus;
 use crate::import::Imported;
 
-const BENCHMARKS: [&str; 4] = ["import", "oai", "sandbox", "large"];
+const BENCHMARKS: [&str; 5] = ["import", "oai", "sparql", "sandbox", "large"];
 
 /// The program's own, so that the host's side of a call costs what it does there.
 #[global_allocator]
@@ -38,13 +39,20 @@ fn main() -> Result<()> {
     let is_wanted = |name: &str| names.is_empty() || names.iter().any(|it| it == name);
 
     let mut verdicts = Vec::new();
-    if is_wanted("import") || is_wanted("oai") {
+    let needs_zebra = is_wanted("import") || is_wanted("oai");
+    if needs_zebra || is_wanted("sparql") {
         let imported = Imported::measure(&corpus, &stationer)?;
-        if is_wanted("import") {
-            verdicts.extend(imported.verdicts());
+        if needs_zebra {
+            let zebra = imported.by_zebra()?;
+            if is_wanted("import") {
+                verdicts.extend(imported.verdicts(&zebra));
+            }
+            if is_wanted("oai") {
+                verdicts.extend(oai::run(&imported, &zebra, &stationer)?);
+            }
         }
-        if is_wanted("oai") {
-            verdicts.extend(oai::run(&imported, &stationer)?);
+        if is_wanted("sparql") {
+            verdicts.extend(sparql::run(&imported, &stationer)?);
         }
     }
     if is_wanted("sandbox") {

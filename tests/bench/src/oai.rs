@@ -12,7 +12,7 @@ use ureq::Agent;
 
 use crate::import::{COLLECTION, DATA, Imported};
 use crate::measure::Target::{AtLeast, AtMost};
-use crate::measure::{MB, Verdict, cost};
+use crate::measure::{Cost, MB, Verdict, cost};
 use crate::server::Server;
 
 /// Each metadata prefix, and what its two verdicts are called.
@@ -32,7 +32,7 @@ struct Page {
     token: Option<String>,
 }
 
-pub fn run(imported: &Imported, stationer: &Path) -> Result<Vec<Verdict>> {
+pub fn run(imported: &Imported, zebra: &Cost, stationer: &Path) -> Result<Vec<Verdict>> {
     let folder = imported.scratch.path();
     cost(folder, stationer, &["--data", DATA, "collection", "set", COLLECTION, "--public"])?;
     let server = Server::start(stationer, &folder.join(DATA))?;
@@ -57,7 +57,7 @@ pub fn run(imported: &Imported, stationer: &Path) -> Result<Vec<Verdict>> {
         verdicts.extend([
             Verdict {
                 what: rate_name,
-                measured: rate / imported.zebra_rate(),
+                measured: rate / (records as f64 / zebra.seconds),
                 unit: "times Zebra's import rate",
                 target: AtLeast(10.0),
             },

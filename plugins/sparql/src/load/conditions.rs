@@ -9,7 +9,7 @@ use crate::algebra;
 
 /// The only terms that can pass `test`, if it lists them.
 pub fn terms(test: &Expression) -> Option<Vec<Term>> {
-    // Other literals are equal, and to the evaluator even the same, in several spellings.
+    // Other literals are equal in several spellings.
     let only_spelling = |constant: &Expression| match constant {
         Expression::NamedNode(node) => Some(Term::from(node.clone())),
         Expression::Literal(literal) => is_text(literal).then(|| literal.clone().into()),

@@ -53,6 +53,7 @@ impl<C: Catalog> Loader<C> {
         let mut loaded = Vec::new();
         while !parts.is_empty() {
             let part = parts.remove(self.cheapest(&parts, &progress.scope)?);
+            progress.scope.is_followed = scope.is_followed || !parts.is_empty();
             let has_solutions = match (&part, sample.take()) {
                 (Part::Star(triples), sample) => self.load_star(triples, &mut progress, sample)?,
                 (Part::Path(start, path, end), _) => {
@@ -67,6 +68,9 @@ impl<C: Catalog> Loader<C> {
                 return Ok(None);
             }
             loaded.push(part);
+        }
+        if !scope.is_followed {
+            return Ok(Some(Found::default()));
         }
         // What the later parts ruled out also narrows the earlier ones.
         for part in loaded.iter().rev().skip(1) {

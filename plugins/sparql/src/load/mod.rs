@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 use graph::{Catalog, Id, Ids, Limits, Source};
 use oxrdf::{Term, Variable};
-use spareval::{QueryEvaluator, QueryResults};
+use spareval::QueryResults;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::GroundTerm;
 use stationer_sdk::plan::Filter;
@@ -28,6 +28,7 @@ use self::scope::{Found, Scope};
 use crate::algebra::{self, hidden_variable};
 use crate::dataset::{Tables, View, listed, table_name};
 use crate::outcome::Solutions;
+use crate::spelling;
 use crate::syntax::Query;
 
 pub struct Loader<C> {
@@ -51,13 +52,13 @@ impl<C: Catalog> Loader<C> {
 
     /// Loads for all the solutions of `pattern`.
     pub fn load_all(&mut self, pattern: &GraphPattern) -> Result<()> {
-        self.load(pattern, &Scope::default(), None).map(drop)
+        self.load(pattern, &Scope::of(Found::default()), None).map(drop)
     }
 
     /// Loads for the solutions that start from about so many `records`, and confines `pattern` to
     /// them. Returns whether that may have left any out.
     pub fn load_sample(&mut self, pattern: &mut GraphPattern, records: u32) -> Result<bool> {
-        self.load(pattern, &Scope::default(), Some(records))?;
+        self.load(pattern, &Scope::of(Found::default()), Some(records))?;
         let Some((variable, values)) = self.sampled.take() else { return Ok(false) };
         let left = self.table("sample", variable, values).into();
         *pattern = GraphPattern::Join { left, right: std::mem::take(pattern).into() };
@@ -69,9 +70,10 @@ impl<C: Catalog> Loader<C> {
         let mut query = self.frame.clone();
         if let spargebra::Query::Select { pattern, .. } = &mut query {
             *pattern = body;
+            spelling::keep(pattern);
         }
         let view = View { store: &self.source.store, tables: &self.tables };
-        let QueryResults::Solutions(found) = QueryEvaluator::new().prepare(&query).execute(view)?
+        let QueryResults::Solutions(found) = spelling::evaluator().prepare(&query).execute(view)?
         else {
             return Err(Error::new("the evaluator gave no solutions for a pattern"));
         };
@@ -95,6 +97,9 @@ impl<C: Catalog> Loader<C> {
         sample: Option<u32>,
     ) -> Result<Option<Found>> {
         use GraphPattern::*;
+        let has_dependents =
+            matches!(pattern, LeftJoin { .. } | Minus { .. }) || !tested(pattern).is_empty();
+        let scope = &scope.clone().followed(has_dependents);
         let found = match pattern {
             Bgp { .. } | Path { .. } | Join { .. } => {
                 return self.load_join(pattern, scope, sample);
@@ -120,7 +125,7 @@ impl<C: Catalog> Loader<C> {
             OrderBy { inner, .. } | Distinct { inner } | Reduced { inner } => {
                 self.load(inner, scope, None)?
             }
-            Slice { inner, .. } => self.load(inner, &Scope::default(), None)?,
+            Slice { inner, .. } => self.load(inner, &scope.only(|_| false), None)?,
             Graph { .. } | Service { .. } => return Err(Error::new("the query was not checked")),
         };
         match (found, pattern) {
@@ -133,19 +138,20 @@ impl<C: Catalog> Loader<C> {
 
     /// Loads the parts of `pattern` that matter only for what was `found` in its first.
     fn load_dependents(&mut self, pattern: &GraphPattern, mut found: Found) -> Result<Found> {
+        let tested = tested(pattern);
         let mut scope = Scope::of(found.clone());
         if let GraphPattern::LeftJoin { right, .. } | GraphPattern::Minus { right, .. } = pattern {
             for condition in algebra::expressions(pattern) {
                 scope = scope.testing(condition, &mut self.source.store);
             }
-            let Some(joined) = self.load(right, &scope, None)? else { return Ok(found) };
+            let Some(joined) = self.load(right, &scope.followed(!tested.is_empty()), None)? else {
+                return Ok(found);
+            };
             scope = Scope::of(found.clone());
             scope.values.narrow(joined);
         }
-        for part in algebra::expressions(pattern).into_iter().flat_map(algebra::descendants) {
-            if let Expression::Exists(inner) = part {
-                self.load(inner, &scope, None)?;
-            }
+        for inner in tested {
+            self.load(inner, &scope, None)?;
         }
         match pattern {
             GraphPattern::Project { variables, .. } | GraphPattern::Group { variables, .. } => {
@@ -223,4 +229,12 @@ impl<C: Catalog> Loader<C> {
         self.tables.insert(self.source.store.intern(name.clone().into()), values);
         GraphPattern::Bgp { patterns: vec![listed(variable.into(), &name)] }
     }
+}
+
+/// The patterns that the expressions of `pattern` test with `EXISTS`.
+fn tested(pattern: &GraphPattern) -> Vec<&GraphPattern> {
+    let parts = algebra::expressions(pattern).into_iter().flat_map(algebra::descendants);
+    parts
+        .filter_map(|part| if let Expression::Exists(inner) = part { Some(&**inner) } else { None })
+        .collect()
 }

@@ -54,16 +54,23 @@ impl Found {
 
 /// A solution is out of scope if it binds a variable to a value that is not listed for it, or that
 /// fails one of its tests. To leave a variable unbound is always in scope.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Scope<'q> {
     pub values: Found,
+    /// Whether more will be loaded for the values that are found. If not, none need be listed.
+    pub is_followed: bool,
     /// Conditions on one variable each.
     tests: Vec<(&'q Variable, &'q Expression)>,
 }
 
 impl<'q> Scope<'q> {
     pub fn of(values: Found) -> Self {
-        Self { values, tests: Vec::new() }
+        Self { values, is_followed: false, tests: Vec::new() }
+    }
+
+    /// The same scope, which is followed if it was or `is_followed` says so.
+    pub fn followed(self, is_followed: bool) -> Self {
+        Self { is_followed: self.is_followed || is_followed, ..self }
     }
 
     /// The scope below a filter.

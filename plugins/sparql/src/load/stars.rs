@@ -25,6 +25,9 @@ impl<C: Catalog> Loader<C> {
         if let (true, TermPattern::Variable(variable)) = (loaded.is_partial, subject) {
             self.sampled = Some((variable.clone(), loaded.subjects.clone()));
         }
+        if !progress.scope.is_followed {
+            return Ok(true);
+        }
         let is_confined = loaded.is_partial || star.search.is_some();
         if is_confined && !self.bind(subject, loaded.subjects, progress)? {
             return Ok(false);

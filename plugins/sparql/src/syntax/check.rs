@@ -2,7 +2,10 @@
 
 use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
-use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression as Path};
+use spargebra::algebra::{
+    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
+    PropertyPathExpression as Path,
+};
 use spargebra::term::{GroundTerm, TermPattern};
 use stationer_sdk::plan::Filter;
 use stationer_sdk::{Error, Options, Result};
@@ -40,6 +43,9 @@ impl<'a> Checker<'a> {
             GraphPattern::Graph { .. } => return Err(self.no_named_graphs("GRAPH")),
             GraphPattern::Service { .. } => {
                 return Err(self.refusal("SERVICE", "the peers' records are in the graph already"));
+            }
+            GraphPattern::Group { aggregates, .. } => {
+                aggregates.iter_mut().for_each(|(_, aggregate)| concatenate_texts(aggregate));
             }
             GraphPattern::Bgp { patterns } => {
                 within_depth(depth + patterns.len())?;
@@ -110,6 +116,18 @@ fn is_cast(function: &NamedNode) -> bool {
     let namespace = xsd::STRING.as_str().trim_end_matches("string");
     let local = function.as_str().strip_prefix(namespace);
     CASTS.split_whitespace().any(|cast| Some(cast) == local)
+}
+
+/// `GROUP_CONCAT` joins the text of any terms, where the evaluator takes strings and keeps their tags.
+fn concatenate_texts(aggregate: &mut AggregateExpression) {
+    if let AggregateExpression::FunctionCall {
+        name: AggregateFunction::GroupConcat { .. },
+        expr,
+        ..
+    } = aggregate
+    {
+        *expr = Expression::FunctionCall(Function::Str, vec![expr.clone()]);
+    }
 }
 
 /// In a pattern, a blank node is a variable that cannot be selected.

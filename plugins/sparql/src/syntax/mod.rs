@@ -1,14 +1,17 @@
 //! From a query's text to checked algebra.
 
 mod check;
+mod fault;
 mod search;
 mod tokens;
 
+use std::collections::HashMap;
+
 use graph::{names, terms};
 use oxrdf::NamedNode;
+use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
-use spargebra::{SparqlParser, SparqlSyntaxError};
 use stationer_sdk::plan::Filter;
 use stationer_sdk::{Error, Options, Result};
 
@@ -48,22 +51,27 @@ pub enum Form {
 pub fn parse(text: &str, base: Option<&str>, namespaces: &Options) -> Result<Query> {
     check_size(text)?;
     refuse_update(text)?;
-    let parsed = parser(text, base, namespaces)?.parse_query(text);
+    let parser = parser(text, base, namespaces)?;
+    let parsed = parser.clone().parse_query(text).or_else(|_| {
+        let text = with_plain_booleans(text);
+        let known = || prefixes(namespaces).map(|(prefix, _)| prefix).collect();
+        parser.clone().parse_query(&text).map_err(|_| fault::find(&text, parser, known()))
+    });
     use spargebra::Query::{Ask, Construct, Describe, Select};
-    let (form, dataset, mut pattern, base_iri) = match parsed {
-        Ok(Select { dataset, pattern, base_iri }) => (Form::Select, dataset, pattern, base_iri),
-        Ok(Ask { dataset, pattern, base_iri }) => (Form::Ask, dataset, pattern, base_iri),
-        Ok(Describe { dataset, pattern, base_iri }) => (Form::Describe, dataset, pattern, base_iri),
-        Ok(Construct { template, dataset, pattern, base_iri }) => {
+    let (form, dataset, mut pattern, base_iri) = match parsed? {
+        Select { dataset, pattern, base_iri } => (Form::Select, dataset, pattern, base_iri),
+        Ask { dataset, pattern, base_iri } => (Form::Ask, dataset, pattern, base_iri),
+        Describe { dataset, pattern, base_iri } => (Form::Describe, dataset, pattern, base_iri),
+        Construct { template, dataset, pattern, base_iri } => {
             (Form::Construct(template), dataset, pattern, base_iri)
         }
-        Err(error) => return Err(syntax_error(text, &error, namespaces)),
     };
     let mut checker = Checker::new(text, namespaces);
     if dataset.is_some() {
         return Err(checker.no_named_graphs("FROM"));
     }
     checker.pattern(&mut pattern, 0)?;
+    order_columns(&mut pattern, text);
     let frame = Select { dataset: None, pattern: GraphPattern::default(), base_iri };
     Ok(Query { form, pattern, frame, searches: checker.searches })
 }
@@ -84,6 +92,40 @@ fn parser(text: &str, base: Option<&str>, namespaces: &Options) -> Result<Sparql
         }
     }
     Ok(parser)
+}
+
+/// Keywords have no case, but the parser knows `true` and `false` only so. No token moves.
+fn with_plain_booleans(text: &str) -> String {
+    let mut plain = text.to_owned();
+    for (place, token) in tokens(text) {
+        if token.eq_ignore_ascii_case("true") || token.eq_ignore_ascii_case("false") {
+            plain[place].make_ascii_lowercase();
+        }
+    }
+    plain
+}
+
+/// Gives the variables of `SELECT *` the order of the text, where the parser has that of the alphabet.
+fn order_columns(pattern: &mut GraphPattern, text: &str) {
+    match pattern {
+        GraphPattern::Slice { inner, .. }
+        | GraphPattern::Distinct { inner }
+        | GraphPattern::Reduced { inner } => {
+            order_columns(inner, text);
+        }
+        GraphPattern::Project { variables, .. } => {
+            let mut selection = tokens(text).map(|(_, token)| token);
+            if selection.find(|it| it.starts_with(['*', '(', '{', '?', '$'])) == Some("*") {
+                let mut places = HashMap::new();
+                for (at, name) in selection.filter_map(|it| it.strip_prefix(['?', '$'])).enumerate()
+                {
+                    places.entry(name).or_insert(at);
+                }
+                variables.sort_by_key(|variable| places.get(variable.as_str()).copied());
+            }
+        }
+        _ => {}
+    }
 }
 
 fn check_size(text: &str) -> Result<()> {
@@ -126,60 +168,6 @@ fn refuse_update(text: &str) -> Result<()> {
             Err(Error::unsupported(message).at(place))
         },
     )
-}
-
-/// The parser gives its place only in words: `error at LINE:COLUMN: expected …`.
-fn syntax_error(text: &str, error: &SparqlSyntaxError, namespaces: &Options) -> Error {
-    let message = error.to_string();
-    let located = || {
-        let (place, expected) = message.strip_prefix("error at ")?.split_once(": expected ")?;
-        let (line, column) = place.split_once(':')?;
-        let lines = text.split_inclusive('\n').take(line.parse::<usize>().ok()?.checked_sub(1)?);
-        let start: usize = lines.map(str::len).sum();
-        let before = text[start..].chars().take(column.parse::<usize>().ok()?.checked_sub(1)?);
-        Some((start + before.map(char::len_utf8).sum::<usize>(), expected))
-    };
-    let Some((at, expected)) = located() else { return Error::new(message) };
-    if let Some(error) = undeclared_prefix(text, at, namespaces) {
-        return error;
-    }
-    // Among the tokens that would have done are the grammar's own complaints, which are sentences.
-    let choices = expected.strip_prefix("one of ").unwrap_or(expected).split(", ");
-    let mut complaints =
-        choices.filter(|it| it.starts_with(char::is_alphabetic) && it.contains(' '));
-    let token = tokens(text).find(|(place, _)| place.end > at);
-    let message = match (complaints.find(|it| *it != "Prefix not found"), &token) {
-        (Some("IRI parsing failed"), _) => {
-            "an IRI is not valid, or is relative with no BASE".into()
-        }
-        (Some(complaint), _) => format!("the query is not valid: {complaint}"),
-        (None, Some((_, token))) => format!("syntax error at {:?}", abridged(token)),
-        (None, None) => "syntax error: the query ends too soon".into(),
-    };
-    Error::new(message).at(token.map_or(text.len()..text.len(), |(place, _)| place))
-}
-
-fn abridged(token: &str) -> &str {
-    &token[..token.floor_char_boundary(40)]
-}
-
-/// The first use, up to the byte `end`, of a prefix that has no namespace.
-fn undeclared_prefix(text: &str, end: usize, namespaces: &Options) -> Option<Error> {
-    let mut known: Vec<_> = prefixes(namespaces).map(|(prefix, _)| prefix).chain(["_"]).collect();
-    let mut previous = "";
-    for (place, token) in tokens(text).take_while(|(place, _)| place.start <= end) {
-        let is_declaration = std::mem::replace(&mut previous, token).eq_ignore_ascii_case("PREFIX");
-        match token.split_once(':').filter(|_| !token.starts_with(['<', '"', '\''])) {
-            Some((prefix, _)) if is_declaration => known.push(prefix),
-            Some((prefix, _)) if !known.contains(&prefix) => {
-                let prefix = abridged(prefix);
-                let message = format!("the prefix {prefix}: is not known; declare it with PREFIX");
-                return Some(Error::new(message).at(place));
-            }
-            _ => {}
-        }
-    }
-    None
 }
 
 /// `error`, pointing at the first token that is `wanted`.

@@ -9,7 +9,7 @@ use stationer_sdk::{Error, Result};
 
 use super::check::Checker;
 use super::pointing;
-use crate::dataset::{listed, table_name};
+use crate::dataset::{listed_subject, table_name};
 
 pub const MATCHES: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:stationer:matches");
 
@@ -29,7 +29,7 @@ impl Checker<'_> {
                 return Err(self.bad_search("needs at least one word"));
             }
             let name = table_name(&format!("search {}", self.searches.len()));
-            triples.push(listed(search.subject, &name));
+            triples.push(listed_subject(search.subject, &name));
             self.searches.push((name, self.filter(field, text)));
         }
         Ok(())

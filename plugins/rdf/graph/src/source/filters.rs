@@ -143,6 +143,8 @@ impl<C: Catalog> Source<C> {
         let mut filters = Vec::new();
         for narrowing in &arm.narrowings {
             let in_field = |field: &String| match narrowing.filter(field)? {
+                // Hardly a record spells out a well-known name, so that is not worth a second search.
+                _ if names::field(field) != *field => Some(Filter::Exists { field: field.clone() }),
                 filter if narrowing.is_range() => {
                     Some(Filter::all_of(vec![Filter::Exists { field: field.clone() }, filter]))
                 }

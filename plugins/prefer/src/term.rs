@@ -25,6 +25,19 @@ const TERMS: [(&str, &str); 8] = [
     ("near", "near(FIELD, TOPIC)"),
 ];
 
+/// The elements whose values are neither numbers nor dates.
+const TEXTS: [&str; 9] = [
+    dc::TITLE,
+    dc::CREATOR,
+    dc::CONTRIBUTOR,
+    dc::SUBJECT,
+    dc::DESCRIPTION,
+    dc::PUBLISHER,
+    dc::TYPE,
+    dc::LANGUAGE,
+    dc::RIGHTS,
+];
+
 const DEWEY: &str = "dewey";
 const SKOS: &str = "skos";
 
@@ -42,10 +55,10 @@ pub fn parse(cursor: &mut Cursor<'_>, rater: &mut Rater<'_>) -> Result<Preferenc
         ("relevant", []) => Preference::Highest { field: attribute::SCORE.into() },
         ("newest", []) => Preference::Highest { field: dc::DATE.into() },
         ("oldest", []) => Preference::Lowest { field: dc::DATE.into() },
-        ("highest", [field]) => Preference::Highest { field: field.field()? },
-        ("lowest", [field]) => Preference::Lowest { field: field.field()? },
+        ("highest", [field]) => Preference::Highest { field: field.measured()? },
+        ("lowest", [field]) => Preference::Lowest { field: field.measured()? },
         ("around", [field, value]) => {
-            Preference::Around { field: field.field()?, value: value.quantity()? }
+            Preference::Around { field: field.measured()?, value: value.quantity()? }
         }
         ("among", [field, values @ ..]) if !values.is_empty() => Preference::Rated {
             field: field.field()?,
@@ -76,7 +89,7 @@ fn near_class(field: String, class: &Argument) -> Result<Preference> {
 }
 
 fn near_concept(field: String, topic: &Argument, rater: &mut Rater<'_>) -> Result<Preference> {
-    let ratings = rater.rate(&field, &topic.text).map_err(|error| error.at(topic.place.clone()))?;
+    let ratings = rater.rate(&field, &topic.text, &topic.place)?;
     Ok(Preference::Rated { field, ratings })
 }
 
@@ -138,6 +151,18 @@ impl Argument {
         } else {
             field_named(&self.text).map_err(|error| error.at(self.place.clone()))
         }
+    }
+
+    /// A field that may hold numbers or dates.
+    fn measured(&self) -> Result<String> {
+        let field = self.field()?;
+        if TEXTS.contains(&field.as_str()) {
+            return Err(self.error(&format!(
+                "`{field}` holds text; expected a field of numbers or dates, such as `year`. \
+                 To prefer certain values, use `among`"
+            )));
+        }
+        Ok(field)
     }
 
     /// The host reads it. This only catches, at its place, what it surely could not.

@@ -1,6 +1,5 @@
 //! One search clause, from its names to its filter.
 
-use stationer_sdk::date;
 use stationer_sdk::plan::{Bound, Filter};
 
 use crate::context::Context;
@@ -8,7 +7,7 @@ use crate::index::Target;
 use crate::relation::{Format, Relation, Test};
 use crate::syntax::{Clause, Word};
 use crate::term::Term;
-use crate::{Code, Diagnostic, Result};
+use crate::{Code, Diagnostic, Result, lucene, scale};
 
 /// A longer value is compared by its beginning and a digest, which no bound can equal.
 const MAX_ANCHORED_BYTES: usize = 512;
@@ -31,6 +30,8 @@ impl<'a> Search<'a> {
                 return Ok(Self { written, target, relation, term: Term::default() });
             }
             relation = Relation::of(named, target.is_attribute(), context)?;
+        } else {
+            lucene::refuse_field(&written.term, context)?;
         }
         let word = &written.term;
         let term = if relation.is_unmasked { Term::unmasked(word) } else { Term::masked(word)? };
@@ -60,7 +61,12 @@ impl<'a> Search<'a> {
             }
             Test::Within => match self.whole()?.split_whitespace().collect::<Vec<_>>()[..] {
                 [lower, upper] => {
-                    Ok(self.range(self.bound(lower, true)?, self.bound(upper, true)?))
+                    let range = self.range(self.bound(lower, true)?, self.bound(upper, true)?);
+                    if scale::is_reversed(lower, upper) {
+                        let predicate = "has its bounds reversed; put the lower one first";
+                        return Err(self.refused(Code::TermFormat, predicate));
+                    }
+                    Ok(range)
                 }
                 _ => Err(self.refused(Code::TermFormat, "is not two bounds, as \"1990 1999\" is")),
             },
@@ -90,6 +96,9 @@ impl<'a> Search<'a> {
     fn phrase(&self, term: &Term) -> Result<Filter> {
         if !term.has_words() && !self.target.is_attribute() {
             return Err(self.wordless());
+        }
+        if !term.is_masked {
+            self.check_year(&term.text)?;
         }
         let (target, Term { text, pattern, .. }) = (&self.target, term);
         Ok(match (term.is_masked, self.relation.edits) {
@@ -151,20 +160,30 @@ impl<'a> Search<'a> {
             return self.phrase(&self.term);
         }
         let value = self.whole()?;
+        self.check_year(value)?;
         Ok(self.target.any_named(|field| Filter::Equals { field, value: value.into() }))
     }
 
     fn bound(&self, value: &str, inclusive: bool) -> Result<Option<Bound>> {
+        let is_of_dates = self.relation.format == Some(Format::Date) || self.target.is_date();
         match self.relation.format {
             _ if !value.contains(char::is_alphanumeric) => Err(self.wordless()),
             Some(Format::Number) if !value.parse().is_ok_and(f64::is_finite) => {
                 Err(self.refused(Code::TermFormat, "is not a number"))
             }
-            Some(Format::Date) if !date::is_iso(value) || value.contains('/') => {
+            _ if is_of_dates && !scale::is_date(value) => {
                 Err(self.refused(Code::TermFormat, "is not a date such as 1998 or 2020-04-03"))
             }
-            _ => Ok(Some(Bound { value: value.into(), inclusive })),
+            _ => self.check_year(value).map(|()| Some(Bound { value: value.into(), inclusive })),
         }
+    }
+
+    fn check_year(&self, value: &str) -> Result<()> {
+        if self.target.is_year() && !scale::is_year(value) {
+            let predicate = "is not a year such as 1998; `dc.date` takes months and days";
+            return Err(self.refused(Code::TermFormat, predicate));
+        }
+        Ok(())
     }
 
     fn range(&self, lower: Option<Bound>, upper: Option<Bound>) -> Filter {

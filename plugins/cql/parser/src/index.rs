@@ -18,6 +18,19 @@ const ALL_RECORDS: &str = "allRecords";
 
 const NAMES: &[&str] = &[dc::CREATOR, dc::CONTRIBUTOR];
 
+/// `dc:date` and its refinements.
+const DATES: [&str; 9] = [
+    dc::DATE,
+    "dcterms:available",
+    "dcterms:created",
+    "dcterms:dateAccepted",
+    "dcterms:dateCopyrighted",
+    "dcterms:dateSubmitted",
+    "dcterms:issued",
+    "dcterms:modified",
+    "dcterms:valid",
+];
+
 macro_rules! indexes {
     ($($set:ident { $($name:expr => $fields:expr,)* })*) => {
         &[$($(Index { set: Set::$set, name: $name, fields: $fields },)*)*]
@@ -110,6 +123,7 @@ pub(crate) struct Target {
 impl Target {
     pub fn of(index: &Word, context: &Context<'_>) -> Result<Self> {
         if is_field(&index.text) {
+            check_element(index)?;
             return Ok(Self { fields: vec![index.text.clone()], is_all_records: false });
         }
         let (set, name) = context.index(index)?;
@@ -142,9 +156,21 @@ impl Target {
         self.fields.first().is_some_and(|field| field.starts_with('@'))
     }
 
+    pub fn is_year(&self) -> bool {
+        self.fields == [attribute::YEAR]
+    }
+
+    pub fn is_date(&self) -> bool {
+        matches!(self.fields.as_slice(), [field] if DATES.contains(&field.as_str()))
+    }
+
     pub fn single(&self, index: &Word, otherwise: Code) -> Result<String> {
         match self.fields.as_slice() {
             [field] if self.is_named() => Ok(field.clone()),
+            fields if fields == NAMES => {
+                let predicate = "is two fields; use `dc.creator` or `dc.contributor`";
+                Err(index.refused(otherwise, predicate))
+            }
             _ => Err(index.refused(otherwise, "is not one field; use one such as `dc.title`")),
         }
     }
@@ -172,6 +198,25 @@ fn is_field(index: &str) -> bool {
     index.split_once(':').is_some_and(|(prefix, name)| {
         prefix.starts_with(char::is_alphabetic) && !prefix.contains('.') && !name.is_empty()
     })
+}
+
+/// Dublin Core's elements are a closed list, so any other field of `dc:` is a mistake.
+fn check_element(field: &Word) -> Result<()> {
+    let split = field.text.split_once(':').filter(|(prefix, _)| prefix.eq_ignore_ascii_case("dc"));
+    let Some((prefix, local)) = split else { return Ok(()) };
+    let name = local.split_once('.').map_or(local, |(name, _)| name);
+    let elements = INDEXES.iter().filter(|it| it.set == Set::Dc && it.is_ordered());
+    let elements: Vec<_> = elements.map(|it| it.name).collect();
+    if prefix == "dc" && elements.contains(&name) {
+        return Ok(());
+    }
+    let name = name.to_lowercase();
+    let nearest = elements.iter().map(|it| (strsim::osa_distance(&name, it), it)).min();
+    let advice = match nearest.filter(|(distance, it)| *distance <= it.len().div_ceil(3)) {
+        Some((_, nearest)) => format!("did you mean `dc:{nearest}`?"),
+        None => format!("expected one of {}", elements.join(", ")),
+    };
+    Err(field.refused(Code::Index, &format!("is not a Dublin Core element; {advice}")))
 }
 
 fn unknown(set: Option<Set>) -> String {

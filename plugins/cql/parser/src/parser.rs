@@ -12,9 +12,11 @@ use std::iter::Peekable;
 use std::ops::Range;
 use std::vec;
 
+use crate::context::Context;
+use crate::diagnostic::excerpt;
 use crate::lexer::{self, Kind, Token};
 use crate::syntax::{Chain, Clause, Modified, Modifier, Operand, Prefix, Query, Word};
-use crate::{Code, Diagnostic, Result};
+use crate::{Code, Diagnostic, Result, lucene};
 
 pub const MAX_QUERY_BYTES: usize = 16 << 10;
 const MAX_BOOLEANS: usize = 511;
@@ -31,10 +33,11 @@ pub fn parse(text: &str) -> Result<Query> {
         return Err(Code::LongQuery.about(MAX_QUERY_BYTES, advice).at(excess));
     }
     let tokens = lexer::tokens(text)?.into_iter().peekable();
-    Parser { tokens, last: 0..text.len(), booleans: 0 }.query()
+    Parser { text, tokens, last: 0..text.len(), booleans: 0 }.query()
 }
 
 struct Parser<'a> {
+    text: &'a str,
     tokens: Peekable<vec::IntoIter<Token<'a>>>,
     /// The place of the token last taken, at which an early end is reported.
     last: Range<usize>,
@@ -71,6 +74,7 @@ impl Parser<'_> {
                 Prefix { name: None, identifier: first }
             });
         }
+        self.refuse_negation(None)?;
         let (first, mut rest) = (self.operand(depth)?, Vec::new());
         while let Some(boolean) = self.take(&[Kind::Boolean]) {
             self.booleans += 1;
@@ -78,9 +82,33 @@ impl Parser<'_> {
                 let advice = format!("expected a query of at most {MAX_BOOLEANS} booleans");
                 return Err(Code::ManyBooleans.about(MAX_BOOLEANS, advice).at(self.last.clone()));
             }
+            self.refuse_negation(Some(&boolean))?;
             rest.push((self.modified(boolean)?, self.operand(depth)?));
         }
         Ok(Chain { prefixes, first, rest })
+    }
+
+    /// Refuses a `not` that is meant to negate the operand after it: CQL's joins two.
+    fn refuse_negation(&mut self, after: Option<&Word>) -> Result<()> {
+        let is_not =
+            |it: &&Token<'_>| it.kind == Kind::Boolean && it.text.eq_ignore_ascii_case("not");
+        let Some(not) = self.tokens.peek().filter(is_not).map(|it| it.place.clone()) else {
+            return Ok(());
+        };
+        if !self.tokens.clone().nth(1).is_some_and(|it| matches!(it.kind, Kind::Text | Kind::Open))
+        {
+            return Ok(());
+        }
+        let (advice, place) = if after.is_some_and(|boolean| boolean.is("and")) {
+            let mended = format!("{}not{}", &self.text[..self.last.start], &self.text[not.end..]);
+            let example = if excerpt(&mended) == mended { mended.trim() } else { "a not b" };
+            (format!("`not` needs no `and`; CQL writes `{example}`"), self.last.start..not.end)
+        } else {
+            let advice = "`not` goes between two clauses; for all records without `b`, \
+                CQL writes `(cql.allRecords=1 not b)`";
+            (advice.into(), not)
+        };
+        Err(Code::Syntax.about(place.start, advice).at(place))
     }
 
     fn operand(&mut self, depth: usize) -> Result<Operand> {
@@ -108,7 +136,11 @@ impl Parser<'_> {
             return Ok(Clause { scope: None, term: first });
         };
         let relation = self.modified(relation)?;
-        let term = self.term("a term after the relation; several words need quotes")?;
+        let term =
+            self.term("a term after the relation; several words need quotes").map_err(|fault| {
+                // As in `title:"water quality"`.
+                lucene::refuse_field(&first, &Context::default()).err().unwrap_or(fault)
+            })?;
         Ok(Clause { scope: Some((first, relation)), term })
     }
 

@@ -69,6 +69,11 @@ impl Word {
         Self { text: text.into(), place: None }
     }
 
+    /// Whether it stands in the query without quotes.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.place.as_ref().is_some_and(|place| place.len() == self.text.len())
+    }
+
     /// Whether it is `name`, in any case.
     pub(crate) fn is(&self, name: &str) -> bool {
         self.text.eq_ignore_ascii_case(name)

@@ -182,3 +182,66 @@ fn size_and_nesting_are_bounded() {
     assert!(plan(&("a or ".repeat(511) + "a")).is_ok());
     assert!(plan(&("(".repeat(24) + "a" + &")".repeat(24))).is_ok());
 }
+
+#[track_caller]
+fn assert_refusals(cases: &[(&str, u8, &str, &str)]) {
+    for &(query, number, place, advice) in cases {
+        let diagnostic = plan(query).expect_err(query);
+        let found = (diagnostic.code.number(), &query[diagnostic.place.unwrap()]);
+        assert_eq!(found, (number, place), "{query}");
+        assert!(diagnostic.advice.contains(advice), "{query}: {}", diagnostic.advice);
+    }
+}
+
+#[test]
+fn years_and_dates_must_be_well_formed_and_in_order() {
+    assert_refusals(&[
+        ("year>195O", 36, "195O", "not a year"),
+        ("year>abc", 36, "abc", "not a year"),
+        ("year=195O", 36, "195O", "not a year"),
+        ("date>195O", 36, "195O", "not a date"),
+        ("dcterms:issued<1900-02-29", 36, "1900-02-29", "not a date"),
+        ("date within \"1953 1950\"", 36, "\"1953 1950\"", "reversed"),
+        ("date within \"1950-06 1950-05-31\"", 36, "\"1950-06 1950-05-31\"", "reversed"),
+    ]);
+    assert_plans(&[
+        ("date within \"1950-06 1950\"", "dc:date=1950-06..1950"),
+        ("date within \"-0044-03-15 800\"", "dc:date=-0044-03-15..800"),
+        ("year = 195?", "@year=like 195?"),
+    ]);
+}
+
+#[test]
+fn a_misspelt_element_and_a_lucene_field_are_refused() {
+    assert_refusals(&[
+        ("dc:titel=water", 16, "dc:titel", "did you mean `dc:title`?"),
+        ("a sortby dc:Date", 16, "dc:Date", "did you mean `dc:date`?"),
+        ("a or title:water", 10, "title:water", "`title=water`"),
+        ("title:\"a b\"", 10, "title:", "`title=TERM`"),
+    ]);
+    assert_plans(&[
+        ("dc:title=water", "dc:title='water'"),
+        ("\"title:water\"", "'title:water'"),
+        ("urn:x", "'urn:x'"),
+    ]);
+}
+
+#[test]
+fn an_index_of_names_is_sorted_and_scanned_by_its_parts() {
+    for index in ["dc.author", "bath.name"] {
+        assert_refusals(&[(&format!("a sortby {index}"), 88, index, "`dc.creator`")]);
+        let scan = parse(&format!("{index} = a")).unwrap().heading().unwrap_err();
+        assert!(scan.advice.contains("`dc.creator`"), "{}", scan.advice);
+    }
+}
+
+#[test]
+fn not_before_one_operand_is_explained() {
+    assert_refusals(&[
+        ("water AND NOT quality", 10, "AND NOT", "CQL writes `water not quality`"),
+        ("a and not (b or c)", 10, "and not", "`a not (b or c)`"),
+        ("a or not b", 10, "not", "cql.allRecords"),
+        ("NOT b", 10, "NOT", "cql.allRecords"),
+    ]);
+    assert_plans(&[("a and not", "(+'a' +'not')")]);
+}

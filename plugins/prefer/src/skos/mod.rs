@@ -5,6 +5,7 @@ mod nearness;
 mod taxonomy;
 
 use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
 
 use stationer_sdk::plan::{Facet, Filter, Plan};
 use stationer_sdk::service::catalog;
@@ -27,20 +28,30 @@ pub struct Rater<'a> {
     filter: &'a Filter,
     /// Read when it is first needed.
     taxonomy: Option<Taxonomy>,
+    read: fn() -> Result<Taxonomy>,
 }
 
 impl<'a> Rater<'a> {
     pub fn new(filter: &'a Filter) -> Self {
-        Self { filter, taxonomy: None }
+        Self { filter, taxonomy: None, read: Taxonomy::read }
     }
 
     /// The IRIs and labels that `field` may have, each with its nearness to `topic`.
-    pub fn rate(&mut self, field: &str, topic: &str) -> Result<Vec<(String, f64)>> {
+    /// An error points at `place` only if the topic is at fault.
+    pub fn rate(
+        &mut self,
+        field: &str,
+        topic: &str,
+        place: &Range<usize>,
+    ) -> Result<Vec<(String, f64)>> {
         let taxonomy = match &mut self.taxonomy {
             Some(taxonomy) => taxonomy,
-            unread => unread.insert(Taxonomy::read()?),
+            unread => unread.insert((self.read)()?),
         };
-        let nearness = nearness::to(taxonomy.find(topic)?, &taxonomy.parents())?;
+        let nearness = taxonomy
+            .find(topic)
+            .and_then(|topic| nearness::to(topic, &taxonomy.parents()))
+            .map_err(|error| error.at(place.clone()))?;
         let mut ratings = BTreeMap::<&str, f64>::new();
         for (concept, nearness) in taxonomy.concepts.iter().zip(nearness) {
             for name in concept.names() {
@@ -78,4 +89,19 @@ fn everywhere() -> Options {
     let mut options = Options::default();
     options.set("network", true);
     options
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_fault_of_the_topic_points_at_it() {
+        let place = |read| {
+            let mut rater = Rater { read, ..Rater::new(&Filter::All) };
+            rater.rate("dc:subject", "Politics", &(21..29)).unwrap_err().place()
+        };
+        assert_eq!(place(|| Err(Error::new("a peer did not answer"))), None);
+        assert_eq!(place(|| Ok(Taxonomy::default())), Some(21..29));
+    }
 }

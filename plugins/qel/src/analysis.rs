@@ -1,5 +1,6 @@
 //! Says what each name in a document means, and refuses what has no meaning.
 
+use graph::names;
 use indexmap::IndexMap;
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Term};
@@ -51,6 +52,26 @@ fn check_arity(atom: &Atom, arity: usize) -> Result<()> {
     }
     let noun = if arity == 1 { "argument" } else { "arguments" };
     refuse(format!("{name} takes {arity} {noun}, and has {given} here"), &atom.place)
+}
+
+/// No triple has a predicate in `stn:`, so a match for one is a mistake.
+fn check_not_reserved(atom: &Atom) -> Result<()> {
+    let (iri, place) = match (&atom.name, atom.arguments.get(1)) {
+        (Name::Iri(iri), Some(_)) => (iri, &atom.place),
+        (Name::BuiltIn(_), Some((Argument::Constant(Term::NamedNode(iri)), place))) => (iri, place),
+        _ => return Ok(()),
+    };
+    match names::reserved(iri.as_str()) {
+        Some("matches") => {
+            let message = "stn:matches is not supported in QEL; test a value with qel:like, \
+                           or search for words in SPARQL";
+            Err(Error::unsupported(message).at(place.clone()))
+        }
+        Some(name) => {
+            refuse(format!("there is no predicate stn:{name}; stn: names records"), place)
+        }
+        None => Ok(()),
+    }
 }
 
 #[derive(Default)]
@@ -171,6 +192,7 @@ impl Analysis {
         if let Some((predicate, _, (arity, _))) = self.predicates.get_full(name) {
             return check_arity(atom, *arity).map(|()| (Relation::Derived(predicate), slots));
         }
+        check_not_reserved(atom)?;
         if let Some(triple) = self.shorthand(name, &slots) {
             return Ok((Relation::Triples, triple));
         }

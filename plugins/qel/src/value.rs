@@ -58,27 +58,47 @@ pub fn number(literal: &Literal) -> Option<f64> {
 
 /// The year in which the period that `literal` stands for begins.
 pub fn year(literal: &Literal) -> Option<i64> {
-    Some(GYear::try_from(Period::of(literal)?.start).ok()?.year())
+    Some(GYear::try_from(Period::of(literal)?.start?).ok()?.year())
 }
 
-/// A year, a month, a day or an instant.
+/// A year, a month, a day, an instant, or an interval between two of those. `None` is an open end.
 #[derive(PartialEq)]
 struct Period {
-    start: DateTime,
+    start: Option<DateTime>,
     /// The first instant after it; an instant's is its start.
-    end: DateTime,
+    end: Option<DateTime>,
 }
 
 impl Period {
     fn of(literal: &Literal) -> Option<Self> {
         let text = literal.value();
-        let (start, length) = match kind(literal) {
-            Kind::Other => return None,
-            Kind::Number if text.len() != 4 => return None,
-            Kind::Number | Kind::Text | Kind::Date => Self::read(text)?,
+        match (kind(literal), text.split_once('/')) {
+            (Kind::Other, _) => None,
+            (Kind::Number, _) if text.len() != 4 => None,
+            (_, Some((first, last))) => Self::interval(first, last),
+            (_, None) => Self::date(text),
+        }
+    }
+
+    /// From the start of `first` to the end of `last`. Either may be `..`, and `last` a duration.
+    fn interval(first: &str, last: &str) -> Option<Self> {
+        let (start, end) = match (Self::date(first), Self::date(last)) {
+            (Some(first), Some(last)) => (first.start, last.end),
+            (Some(first), None) if last == ".." => (first.start, None),
+            (None, Some(last)) if first == ".." => (None, last.end),
+            (Some(Self { start, .. }), None) => {
+                (start, Some(start?.checked_add_duration(last.parse::<Duration>().ok()?)?))
+            }
+            (None, _) => return None,
         };
+        start.zip(end).is_none_or(|(start, end)| start < end).then_some(Self { start, end })
+    }
+
+    fn date(text: &str) -> Option<Self> {
+        let (start, length) = Self::read(text)?;
         let start = start.adjust(start.timezone_offset().or(Some(TimezoneOffset::UTC)))?;
-        Some(Self { start, end: start.checked_add_duration(length.parse::<Duration>().ok()?)? })
+        let end = start.checked_add_duration(length.parse::<Duration>().ok()?)?;
+        Some(Self { start: Some(start), end: Some(end) })
     }
 
     fn read(text: &str) -> Option<(DateTime, &'static str)> {
@@ -96,7 +116,9 @@ impl Period {
 
     /// Periods that overlap have no order, unless they are the same.
     fn compare(&self, other: &Self) -> Option<Ordering> {
-        let precedes = |a: &Self, b: &Self| a.start < b.start && a.end <= b.start;
+        let precedes = |a: &Self, b: &Self| {
+            a.start != b.start && a.end.zip(b.start).is_some_and(|(end, start)| end <= start)
+        };
         if precedes(self, other) {
             Some(Ordering::Less)
         } else if precedes(other, self) {

@@ -218,6 +218,35 @@ fn patterns_about_one_subject_are_one_fetch_and_constraints_reach_into_rules() {
     assert_eq!((rows, &graph.fetches[..]), (vec!["ex:b y".into()], &[1][..]));
 }
 
+#[test]
+fn an_interval_is_a_period() {
+    let mut graph = Memory::new(
+        r#"ex:a ex:d "1950/1951", "1959-12/1960-01", "1961/..", "../1940", "1955/P2Y", "1970-01/1970-12",
+                     "1990/1980" ."#,
+    );
+    let mut dates = |test| graph.rows(&format!("?(D) :- ex:d(_, D), {test}"));
+    assert_eq!(dates("qel:lessThan(D, 1960)"), ["../1940", "1950/1951", "1955/P2Y"]);
+    assert_eq!(dates("qel:lessThan(D, 1951)"), ["../1940"]);
+    assert_eq!(dates("qel:greaterThan(D, 1960)"), ["1961/..", "1970-01/1970-12"]);
+    assert_eq!(dates("-qel:lessThan(D, 2000)"), ["1961/..", "1990/1980"]);
+    assert_eq!(dates("qel:equals(D, 1970)"), ["1970-01/1970-12"]);
+}
+
+#[test]
+fn predicates_in_the_namespace_of_records_are_refused_with_their_place() {
+    for (text, cause, place) in [
+        ("?- stn:matches(R, 'water')", "stn:matches is not supported", "stn:matches"),
+        ("?- <urn:stationer:matches>(R, 'a')", "stn:matches is not supported", "<urn:"),
+        ("?- stn:match(R, 'water')", "no predicate stn:match;", "stn:match"),
+        ("?- qel:s(R, stn:match, 'water')", "no predicate stn:match;", "stn:match"),
+    ] {
+        let error = chain(1).try_rows(text).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+        assert!(text[error.place().unwrap()].starts_with(place), "{error:?}");
+    }
+    assert!(chain(1).rows("?- <urn:stationer:field:a>(stn:r1, X)").is_empty());
+}
+
 proptest! {
     #![proptest_config(Config {
         cases: 2000,

@@ -244,6 +244,7 @@ impl Parser<'_> {
         // Rebound, `qel:like` would be a property that nothing has.
         let namespace = match self.prefixes.get(prefix) {
             _ if prefix == "qel" => QEL,
+            None if prefix == "stn" => graph::terms::MINTED,
             Some(namespace) => namespace,
             None => {
                 let message = format!(

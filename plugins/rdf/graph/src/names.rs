@@ -95,6 +95,12 @@ pub fn predicate(field: &str) -> Result<NamedNode> {
     Ok(NamedNode::new(expanded.unwrap_or_else(|| field.to_owned()))?)
 }
 
+/// The name in `stn:NAME`, if `iri` is that. Such an IRI may be a record's, but is never a field's:
+/// those lie in namespaces further down, such as `urn:stationer:field:`.
+pub fn reserved(iri: &str) -> Option<&str> {
+    iri.strip_prefix(crate::terms::MINTED).filter(|name| !name.contains([':', '#', '/']))
+}
+
 /// An XML namespace need not end in a separator.
 fn separated(namespace: &str) -> String {
     [namespace, if namespace.ends_with(['/', '#', ':']) { "" } else { "#" }].concat()

@@ -1,16 +1,17 @@
 //! Refuses what is not supported, and puts the rest in the form that loading expects.
 
+use graph::names;
 use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
     PropertyPathExpression as Path,
 };
-use spargebra::term::{GroundTerm, TermPattern};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 use stationer_sdk::plan::Filter;
 use stationer_sdk::{Error, Options, Result};
 
-use super::{pointing, search};
+use super::{pointing, pointing_at_iri, search};
 use crate::algebra::{self, hidden_variable};
 
 /// Evaluation recurses this deep. Each triple pattern of a group counts as a level.
@@ -51,6 +52,9 @@ impl<'a> Checker<'a> {
                 within_depth(depth + patterns.len())?;
                 self.take_searches(patterns)?;
                 for triple in patterns {
+                    if let NamedNodePattern::NamedNode(predicate) = &triple.predicate {
+                        self.predicate(predicate)?;
+                    }
                     name_blank_node(&mut triple.subject);
                     name_blank_node(&mut triple.object);
                 }
@@ -72,11 +76,7 @@ impl<'a> Checker<'a> {
             Expression::Exists(pattern) => self.pattern(pattern, depth + 1)?,
             Expression::FunctionCall(Function::Custom(name), _) if !is_cast(name) => {
                 let error = Error::unsupported(format!("the function {name} is not supported"));
-                let local = name.as_str().rsplit(['/', '#', ':']).next().unwrap_or_default();
-                let (written, prefixed) = (name.to_string(), format!(":{local}"));
-                return Err(pointing(error, self.text, |it| {
-                    it == written || it.ends_with(&prefixed)
-                }));
+                return Err(pointing_at_iri(error, self.text, name));
             }
             _ => {}
         }
@@ -86,10 +86,26 @@ impl<'a> Checker<'a> {
 
     fn path(&self, path: &Path, depth: usize) -> Result<()> {
         within_depth(depth)?;
-        if matches!(path, Path::NamedNode(name) if *name == search::MATCHES) {
-            return Err(self.bad_search("cannot be part of a path with |, *, + or ?"));
+        let predicates = match path {
+            Path::NamedNode(predicate) => std::slice::from_ref(predicate),
+            Path::NegatedPropertySet(predicates) => predicates,
+            _ => &[],
+        };
+        for predicate in predicates {
+            if *predicate == search::MATCHES {
+                return Err(self.bad_search("cannot be part of a path with |, *, +, ? or !"));
+            }
+            self.predicate(predicate)?;
         }
         algebra::steps(path).into_iter().try_for_each(|step| self.path(step, depth + 1))
+    }
+
+    /// No triple has a predicate in `stn:`, so a pattern with one is a mistake.
+    pub(super) fn predicate(&self, predicate: &NamedNode) -> Result<()> {
+        let Some(name) = names::reserved(predicate.as_str()) else { return Ok(()) };
+        let message =
+            format!("stn:{name} is not a field; the only predicate in stn: is stn:matches");
+        Err(pointing_at_iri(Error::new(message), self.text, predicate))
     }
 
     pub fn no_named_graphs(&self, keyword: &str) -> Error {

@@ -38,6 +38,11 @@ pub fn find(text: &str, parser: SparqlParser, prefixes: Vec<&str>) -> Error {
         iri.is_some_and(|iri| NamedNode::new(iri).is_err())
     };
     let message = match (complaint, token) {
+        (Some(complaint), _) if complaint.ends_with("a variable that is unbound") => {
+            "the query is not valid: with an aggregate or GROUP BY, a selected variable must be \
+             grouped; list it after GROUP BY, or put it in an aggregate such as SAMPLE"
+                .into()
+        }
         (Some(complaint), _) => format!("the query is not valid: {complaint}"),
         (None, Some((_, token))) if is_bad_iri(token) => {
             format!(

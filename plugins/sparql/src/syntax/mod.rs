@@ -50,6 +50,7 @@ pub enum Form {
 /// `namespaces` has the prefixes of installed components, which need no declaring.
 pub fn parse(text: &str, base: Option<&str>, namespaces: &Options) -> Result<Query> {
     check_size(text)?;
+    refuse_qel(text)?;
     refuse_update(text)?;
     let parser = parser(text, base, namespaces)?;
     let parsed = parser.clone().parse_query(text).or_else(|_| {
@@ -154,6 +155,25 @@ fn check_size(text: &str) -> Result<()> {
     Ok(())
 }
 
+/// QEL has `@prefix`, `?-`, `?(`, `:-` or a predicate at the start, and no form or group.
+fn refuse_qel(text: &str) -> Result<()> {
+    let is_sparql = |it: &str| it == "{" || FORMS.iter().any(|form| form.eq_ignore_ascii_case(it));
+    if place_of(text, is_sparql).is_some() {
+        return Ok(());
+    }
+    let mut start = tokens(text);
+    let predicate = match (start.next(), start.next()) {
+        (Some((place, name)), Some((_, "("))) if name.contains(':') => Some(place),
+        _ => None,
+    };
+    match predicate.or_else(|| place_of(text, |it| matches!(it, "@prefix" | "?" | ":-"))) {
+        Some(place) => {
+            Err(Error::new("this is not SPARQL; if it is QEL, use `query --lang qel`").at(place))
+        }
+        None => Ok(()),
+    }
+}
+
 fn refuse_update(text: &str) -> Result<()> {
     let among = |words: &[&'static str], token: &str| {
         words.iter().copied().find(|word| word.eq_ignore_ascii_case(token))
@@ -163,11 +183,19 @@ fn refuse_update(text: &str) -> Result<()> {
         Ok(()),
         |(place, word)| {
             let message = format!(
-                "SPARQL Update ({word}) is not supported; change records with `import` or `record`"
+                "SPARQL Update ({word}) is not supported; \
+                 change records with `import`, `edit` and `delete`"
             );
             Err(Error::unsupported(message).at(place))
         },
     )
+}
+
+/// `error`, pointing at the first token that may spell `iri`, in full or with a prefix.
+fn pointing_at_iri(error: Error, text: &str, iri: &NamedNode) -> Error {
+    let local = iri.as_str().rsplit(['/', '#', ':']).next().unwrap_or_default();
+    let (written, prefixed) = (iri.to_string(), format!(":{local}"));
+    pointing(error, text, |token| token == written || token.ends_with(&prefixed))
 }
 
 /// `error`, pointing at the first token that is `wanted`.

@@ -105,6 +105,9 @@ fn a_scan_gives_every_match_of_every_node_once_or_fails() {
     assert_eq!(figures.map(|key| explained[key].as_u64().unwrap()), [1, 1, 7, 4]);
     here.run(&["search", "comets", "--explain"]).says("plan 1: {").says("1 peer asked, 7 matching");
 
+    let saved: Vec<u8> = "\u{feff}comets\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(here.json(&["search", "--file", &here.write("query.txt", saved)])["total"], 7);
+
     there.kill();
     scan("page=2").exits(1).says("did not answer");
 }

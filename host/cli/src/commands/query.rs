@@ -41,8 +41,7 @@ impl Arguments {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         let text = match self.text.filter(|text| text != "-") {
             Some(text) => text,
-            // UTF-16 takes twice the room.
-            None => read_text(self.file.as_deref().unwrap_or(Path::new("-")), 2 * MAX_QUERY_BYTES)?,
+            None => read_query(self.file.as_deref().unwrap_or(Path::new("-")))?,
         };
         let format = match self.format {
             Some(format) if context.json && format.as_str() != JSON => {
@@ -69,4 +68,9 @@ impl Arguments {
         report.explain.iter().for_each(explain::tell);
         Ok(Exit::Done)
     }
+}
+
+/// The file may be in UTF-16, which takes twice the room.
+pub fn read_query(path: &Path) -> Result<String> {
+    read_text(path, 2 * MAX_QUERY_BYTES)
 }

@@ -1,12 +1,15 @@
 //! `search`.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use console::Style;
 use stationer_model::Name;
-use stationer_node::search::{Answer, Highlight, Hit, Search};
 use stationer_node::Result;
+use stationer_node::search::{Answer, Highlight, Hit, Search};
 
 use super::explain;
+use super::query::read_query;
 use crate::Exit;
 use crate::console::{Page, count, listed, note, warning};
 use crate::context::Context;
@@ -16,8 +19,11 @@ const TITLE: &str = "dc:title";
 #[derive(Args)]
 pub struct Arguments {
     /// The query, such as 'title:comet* AND year:[1600 TO 1700]'
-    #[arg(allow_hyphen_values = true, value_parser = not_a_flag)]
-    query: String,
+    #[arg(allow_hyphen_values = true, value_parser = not_a_flag, required_unless_present = "file")]
+    query: Option<String>,
+    /// Read the query from a file; - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "query")]
+    file: Option<PathBuf>,
     /// More words of the query
     #[arg(hide = true)]
     rest: Vec<String>,
@@ -72,7 +78,10 @@ fn not_a_flag(text: &str) -> Result<String, &'static str> {
 
 impl Arguments {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
-        let query = [vec![self.query], self.rest].concat().join(" ");
+        let query = match &self.file {
+            Some(path) => read_query(path)?.trim_end().into(),
+            None => Vec::from_iter(self.query.into_iter().chain(self.rest)).join(" "),
+        };
         let search = Search {
             query: query.clone(),
             language: self.lang,

@@ -223,5 +223,10 @@ impl<'a> Reach<'a> {
 }
 
 fn silent(peer: PeerId, reason: &str) -> Error {
-    Error::new(Kind::Busy, format!("the peer {peer} did not answer: {reason}"))
+    Error::new(
+        Kind::Busy,
+        format!(
+            "the peer {peer} did not answer: {reason}; try again, or leave the peers out (--local)"
+        ),
+    )
 }

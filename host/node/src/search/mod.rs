@@ -72,7 +72,8 @@ impl Operation for Search {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Answer> {
         let timeout = self.timeout.map_or(Ok(DEFAULT_TIMEOUT), timeout)?;
-        let (caller, language) = (&io.caller(), self.language.as_ref().map_or(DEFAULT_LANGUAGE, Name::as_str));
+        let (caller, language) =
+            (&io.caller(), self.language.as_ref().map_or(DEFAULT_LANGUAGE, Name::as_str));
         let asking = Asking { node, caller, local: self.local, explain: self.explain };
         let (plan, mut explain) = asking.translate(language, &self.query)?;
         let plan = self.laid_over(plan)?;
@@ -82,7 +83,10 @@ impl Operation for Search {
         if let Some(explanation) = &mut explain {
             explanation.searched(&plan, &results, peer_id(node)?);
         }
-        Ok(Answer { explain, ..Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter)) })
+        Ok(Answer {
+            explain,
+            ..Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter))
+        })
     }
 }
 
@@ -158,7 +162,11 @@ impl Search {
 }
 
 /// Runs `search`, and once more if it failed on a damaged index, which is rebuilt in between.
-pub(crate) fn repairing<T>(node: &Node, caller: &Caller, search: impl Fn() -> Result<T>) -> Result<T> {
+pub(crate) fn repairing<T>(
+    node: &Node,
+    caller: &Caller,
+    search: impl Fn() -> Result<T>,
+) -> Result<T> {
     search().or_else(|error| {
         let mut is_repaired = false;
         if error.kind == Kind::Failed {

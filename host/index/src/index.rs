@@ -154,7 +154,7 @@ fn load(index: &tantivy::Index, earlier: &Snapshot) -> Result<Snapshot> {
     let segments = commit.segments.into_iter().map(|meta| {
         match earlier.segments.iter().find(|segment| segment.is(&meta)) {
             Some(segment) => Ok(Arc::clone(segment)),
-            None => Segment::open(&index.segment(meta)).map(Arc::new),
+            None => Segment::open(&index.segment(meta), &earlier.segments).map(Arc::new),
         }
     });
     Ok(Snapshot {

@@ -13,6 +13,8 @@
 //!
 //! A query with a preference has its tiers settled by a [`Tiering`] between steps 1 and 2.
 //!
+//! Shards whose [`Summary`] cannot meet a query's [`Need`] may be left out, with the same result.
+//!
 //! tantivy keeps the dictionaries, postings and columns, and commits and merges them. Analysis,
 //! inversion, matching and scoring are this crate's.
 
@@ -28,6 +30,7 @@ pub mod limits;
 mod prefer;
 mod query;
 mod search;
+mod summary;
 mod write;
 
 pub use answer::{FacetCounts, Hit, Merged, Ranking, Statistics, merge};
@@ -37,4 +40,5 @@ pub use index::{Index, Position};
 pub use prefer::{Demand, Offer, Tiering, Tiers};
 pub use query::Query;
 pub use search::Shard;
+pub use summary::{Need, Summary};
 pub use write::Writer;

@@ -24,7 +24,7 @@ impl Statistics {
         let mut lengths = Vec::new();
         // Lengths are of no use where nothing scores.
         if !frequencies.is_empty() {
-            segments.for_each(|segment| add_each(&mut lengths, segment, add_lengths));
+            segments.for_each(|segment| add_each(&mut lengths, segment, Lengths::plus));
         }
         Self { records, lengths, frequencies }
     }
@@ -32,7 +32,7 @@ impl Statistics {
     /// Adds another shard's statistics for the same filter. Counts stop at their greatest value.
     pub fn add(&mut self, other: &Self) {
         self.records = self.records.saturating_add(other.records);
-        add_each(&mut self.lengths, &other.lengths, add_lengths);
+        add_each(&mut self.lengths, &other.lengths, Lengths::plus);
         add_each(&mut self.frequencies, &other.frequencies, u64::saturating_add);
     }
 
@@ -41,17 +41,12 @@ impl Statistics {
         let Ok(clause) = Clause::compile(filter) else { return false };
         let words: usize = clause.scoring().iter().map(|text| text.words.len()).sum();
         let classes = if words > 0 && self.records > 0 { Class::COUNT } else { 0 };
-        let is_possible = |lengths: &Lengths| {
-            let most_words = lengths.records.saturating_mul(u32::MAX.into());
-            lengths.records <= self.records
-                && (lengths.records..=most_words).contains(&lengths.words)
-        };
         *self == Self::default()
             || self.records <= MAX_PLAUSIBLE_RECORDS
                 && self.frequencies.len() == words
                 && self.frequencies.iter().all(|&holders| holders <= self.records)
                 && (classes..=Class::COUNT).contains(&self.lengths.len())
-                && self.lengths.iter().all(is_possible)
+                && self.lengths.iter().all(|lengths| lengths.is_possible_in(self.records))
     }
 
     /// How many records there are.
@@ -72,8 +67,4 @@ impl Statistics {
 fn add_each<T: Copy + Default>(sums: &mut Vec<T>, others: &[T], add: impl Fn(T, T) -> T) {
     sums.resize(sums.len().max(others.len()), T::default());
     sums.iter_mut().zip(others).for_each(|(sum, &other)| *sum = add(*sum, other));
-}
-
-fn add_lengths(a: Lengths, b: Lengths) -> Lengths {
-    Lengths { records: a.records.saturating_add(b.records), words: a.words.saturating_add(b.words) }
 }

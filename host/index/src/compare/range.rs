@@ -7,6 +7,7 @@ use super::{Date, Kind, number};
 use crate::analysis::Words;
 
 type Bounds<T> = (Bound<T>, Bound<T>);
+type Quantities = (Option<Bounds<f64>>, Option<Bounds<i64>>);
 
 /// The values between two bounds.
 #[derive(Debug)]
@@ -37,6 +38,14 @@ impl Interval {
             Scale::Text(text(lower).zip(text(upper)).unwrap_or((Unbounded, Unbounded)))
         };
         Self { kind, scale }
+    }
+
+    /// The numbers and the seconds that it takes in, unless it compares text.
+    pub fn quantities(&self) -> Option<Quantities> {
+        match self.scale {
+            Scale::Quantities { numbers, seconds } => Some((numbers, seconds)),
+            Scale::Text(_) => None,
+        }
     }
 
     /// Whether `value` is inside. A date is where its first second is.

@@ -60,3 +60,8 @@ pub(crate) fn listed(value: &str) -> Cow<'_, str> {
     let beginning = &value[..value.floor_char_boundary(MAX_VALUE_BYTES - ending.len())];
     Cow::Owned([beginning, &ending].concat())
 }
+
+/// Whether `value` is long enough to be the [`listed`] form of a longer one.
+pub(crate) fn may_be_abridged(value: &str) -> bool {
+    value.len() + size_of::<char>() > MAX_VALUE_BYTES
+}

@@ -35,6 +35,14 @@ impl Class {
         ELEMENTS.get(self.index()).copied()
     }
 
+    /// The family and the branch of its field with `label`.
+    pub fn family_and_branch(self, label: &str) -> (&str, &str) {
+        match self.element() {
+            Some(element) => (element, label),
+            None => label.split_at(label.find('.').unwrap_or(label.len())),
+        }
+    }
+
     pub fn holds_dates(self) -> bool {
         self.element() == Some("dc:date")
     }

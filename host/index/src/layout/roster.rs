@@ -50,7 +50,21 @@ pub(crate) struct Lengths {
 }
 
 impl Lengths {
-    fn of(codes: impl Iterator<Item = u8>) -> Self {
+    /// Counts stop at their greatest value.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            records: self.records.saturating_add(other.records),
+            words: self.words.saturating_add(other.words),
+        }
+    }
+
+    /// Whether so many `records` could have these lengths.
+    pub fn is_possible_in(self, records: u64) -> bool {
+        let most_words = self.records.saturating_mul(u32::MAX.into());
+        self.records <= records && (self.records..=most_words).contains(&self.words)
+    }
+
+    pub fn of(codes: impl Iterator<Item = u8>) -> Self {
         codes.fold(Self::default(), |sum, code| Self {
             records: sum.records + u64::from(code > 0),
             words: sum.words + u64::from(FieldNormReader::id_to_fieldnorm(code)),

@@ -42,6 +42,14 @@ impl Pattern {
         self.edits(text.as_bytes()).is_some()
     }
 
+    /// The bytes with which every text that fits begins.
+    pub fn prefix(&self) -> impl Iterator<Item = u8> {
+        (0..Places::BITS).map(|at| 1 << at).map_while(|place: Places| {
+            let literal = self.literals.iter().find(|(_, places)| places & place != 0);
+            literal.filter(|_| self.stars & place == 0).map(|(byte, _)| *byte)
+        })
+    }
+
     fn add_literal(&mut self, byte: u8) {
         match self.literals.iter_mut().find(|(known, _)| *known == byte) {
             Some((_, places)) => *places |= self.end,

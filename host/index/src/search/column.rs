@@ -38,6 +38,16 @@ impl OpenColumn {
         Ok(Self { column, fields })
     }
 
+    /// Visits every distinct label and value.
+    pub fn each(&self, mut visit: impl FnMut(&str, &str)) -> Result<()> {
+        let mut keys = self.column.dictionary().stream()?;
+        while keys.advance() {
+            let (label, value) = split(keys.key());
+            visit(&String::from_utf8_lossy(label), &String::from_utf8_lossy(value));
+        }
+        Ok(())
+    }
+
     /// The part that holds the field with `label` and all that it covers.
     pub fn field(&self, label: &str) -> Field<'_> {
         let label = label.as_bytes();

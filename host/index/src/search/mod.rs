@@ -16,6 +16,7 @@ mod phrase;
 mod postings;
 mod segment;
 mod shard;
+mod survey;
 mod text;
 mod values;
 mod whole;

@@ -7,6 +7,7 @@ use super::column::OpenColumn;
 use super::lexicon;
 use crate::layout::{Class, Column, DETAILS, ID, Lengths, Roster, WORDS};
 use crate::query::Test;
+use crate::summary::Contents;
 use crate::{Error, Result};
 
 /// A segment as of one commit, with what searches have learnt of it.
@@ -20,12 +21,16 @@ pub(crate) struct Segment {
     columns: [OnceLock<Option<OpenColumn>>; Column::COUNT],
     families: OnceLock<Vec<Vec<u8>>>,
     schedule: OnceLock<Vec<(u64, DocId)>>,
+    /// Is shared by all the commits that have this segment, whatever they delete from it.
+    contents: Arc<OnceLock<Contents>>,
 }
 
 impl Segment {
-    /// Maps all the files, so that the segment outlives their deletion.
-    pub fn open(segment: &tantivy::Segment) -> Result<Self> {
+    /// Maps all the files, so that the segment outlives their deletion. `earlier` are the segments
+    /// of the commit before.
+    pub fn open(segment: &tantivy::Segment, earlier: &[Arc<Self>]) -> Result<Self> {
         let reader = SegmentReader::open(segment)?;
+        let same = earlier.iter().find(|it| it.reader.segment_id() == segment.id());
         Ok(Self {
             words: reader.inverted_index(WORDS)?,
             details: reader.inverted_index(DETAILS)?,
@@ -36,6 +41,7 @@ impl Segment {
             columns: Default::default(),
             families: OnceLock::new(),
             schedule: OnceLock::new(),
+            contents: same.map(|it| Arc::clone(&it.contents)).unwrap_or_default(),
         })
     }
 
@@ -80,6 +86,10 @@ impl Segment {
     /// The families that have details here.
     pub(super) fn families(&self) -> Result<&[Vec<u8>]> {
         get_or_try(&self.families, || lexicon::families(&self.details)).map(Vec::as_slice)
+    }
+
+    pub(super) fn contents(&self) -> Result<&Contents> {
+        get_or_try(&self.contents, || self.survey())
     }
 
     /// The live documents that are due at some time, the earliest first.

@@ -10,7 +10,7 @@ use super::matches::Match;
 use crate::error::reading;
 use crate::prefer::Census;
 use crate::query::{Clause, Compiled, Target, Test};
-use crate::{Demand, Error, Offer, Position, Query, Ranking, Result, Statistics};
+use crate::{Demand, Error, Offer, Position, Query, Ranking, Result, Statistics, Summary};
 
 /// The segments of one commit.
 #[derive(Default)]
@@ -50,6 +50,19 @@ impl Shard {
                 ids.extend(due.map(|&(_, doc)| segment.roster.id(doc)));
             }
             Ok(ids)
+        })
+    }
+
+    /// What it holds, in brief. Only segments that no earlier summary covered are read. The words
+    /// and values of a deleted record stay in it until the record's segment is merged.
+    pub fn summary(&self) -> Result<Summary> {
+        reading(|| {
+            let mut summary = Summary::of_records(&self.collection, []);
+            for it in self.segments() {
+                let contents = it.contents()?.clone();
+                summary.absorb(&Summary::new(it.live_records(), *it.lengths(), contents));
+            }
+            Ok(summary)
         })
     }
 

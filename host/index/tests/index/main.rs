@@ -11,6 +11,7 @@ mod oracle;
 mod peers;
 mod preferences;
 mod splits;
+mod summaries;
 mod support;
 mod text;
 mod values;

@@ -11,8 +11,13 @@ use anyhow::{Context, Result, ensure};
 use crate::root;
 
 /// Each program, and the Debian package that has it.
-const JUDGES: [(&str, &str); 3] =
-    [("pdftotext", "poppler-utils"), ("xmllint", "libxml2-utils"), ("yaz-client", "yaz")];
+const JUDGES: &[(&str, &str)] = &[
+    ("ip", "iproute2"),
+    ("nft", "nftables"),
+    ("pdftotext", "poppler-utils"),
+    ("xmllint", "libxml2-utils"),
+    ("yaz-client", "yaz"),
+];
 
 /// The Python packages, which share one virtual environment in the user's cache folder.
 const PYTHON_JUDGES: &[&str] = &["pyoxigraph==0.5.13", "sickle==0.7.0", "sruthi==2.0.0"];
@@ -29,6 +34,19 @@ pub fn set_up() -> Result<()> {
             PYTHON_JUDGES.join(" and ")
         )
     })
+}
+
+/// Whether this process may make network namespaces, with cables and firewalls.
+pub fn may_make_namespaces() -> bool {
+    let name = format!("stationer-probe-{}", std::process::id());
+    let ip = |arguments: &[&str]| {
+        Command::new("ip").args(arguments).output().is_ok_and(|output| output.status.success())
+    };
+    ip(&["netns", "add", &name]) && {
+        let is_equipped = ip(&["-n", &name, "link", "add", "type", "veth"])
+            && ip(&["netns", "exec", &name, "nft", "add table ip nat"]);
+        ip(&["netns", "delete", &name]) && is_equipped
+    }
 }
 
 /// Needs Debian and root, if any is missing.

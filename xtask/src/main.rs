@@ -17,10 +17,13 @@ usage: cargo xtask COMMAND
   test [ARGUMENT]...    run every test; those on the corpus need STATIONER_CORPUS
   judges                install the outside programs that the corpus tests use, as `test` does
   lint                  check the Rust with rustfmt and clippy, and the Python with ruff and mypy
-  bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS";
+  bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS
+  simulate [NAME]...    simulate a large network, and draw the plots in docs/simulation";
 
 /// The host, the SDK and the components are separate workspaces.
 const WORKSPACES: [&str; 3] = ["sdk", "plugins", "."];
+
+const NAMESPACE_TESTS: &str = "network::namespaces::";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -31,6 +34,7 @@ fn main() -> Result<()> {
         ["judges"] => judges::set_up(),
         ["lint"] => lint::run(),
         ["bench", ref rest @ ..] => bench(rest),
+        ["simulate", ref names @ ..] => simulate(names),
         _ => bail!(USAGE),
     }
 }
@@ -40,10 +44,16 @@ fn test(arguments: &[&str]) -> Result<()> {
         judges::set_up()?;
     }
     // Tests that read the corpus are marked as ignored, so that without it they show as skipped.
+    // So are those that make network namespaces, which run apart, and only where they may.
     let corpus: &[&str] = if corpus().is_some() { &["--include-ignored"] } else { &[] };
-    let command =
-        [&["test", "--locked", "--workspace", "--all-features", "--"], corpus, arguments].concat();
-    WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))
+    let test = ["test", "--locked", "--workspace", "--all-features"];
+    let command = [&test[..], &["--", "--skip", NAMESPACE_TESTS], corpus, arguments].concat();
+    WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))?;
+    if !arguments.iter().all(|argument| NAMESPACE_TESTS.contains(argument)) {
+        return Ok(());
+    }
+    let ignored: &[&str] = if judges::may_make_namespaces() { &["--ignored"] } else { &[] };
+    cargo(".", &[&test[..], &["--test", "stationer", "--", NAMESPACE_TESTS], ignored].concat())
 }
 
 /// Builds the two programs together, so that they share their compiled dependencies.
@@ -52,6 +62,24 @@ fn bench(names: &[&str]) -> Result<()> {
     let mut bench = Command::new(env::current_exe()?.with_file_name("../release/stationer-bench"));
     bench.current_dir(root()).args(names).envs(corpus().map(|path| ("STATIONER_CORPUS", path)));
     ensure!(bench.status()?.success(), "the benchmarks failed");
+    Ok(())
+}
+
+/// Optimises only the crates that it spends its time in, and shares the rest with the tests.
+fn simulate(names: &[&str]) -> Result<()> {
+    let build = [
+        "build",
+        "--workspace",
+        "--bin=stationer-simulation",
+        "--config=profile.dev.package.stationer-index.opt-level=2",
+        "--config=profile.dev.package.stationer-simulation.opt-level=2",
+    ];
+    cargo(".", &build)?;
+    let mut simulation = Command::new(env::current_exe()?.with_file_name("stationer-simulation"));
+    ensure!(
+        simulation.current_dir(root()).args(names).status()?.success(),
+        "the simulation failed"
+    );
     Ok(())
 }
 

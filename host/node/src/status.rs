@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_overlay::{Multiaddr, PeerId};
+use stationer_overlay::{Health, Member, Multiaddr, Path, PeerId};
 
-use crate::network::Serving;
+use crate::backbone::Topology;
+use crate::network::Blocked;
 use crate::{Io, Node, Operation, Result, collections, components};
 
 /// Describes the node. It contacts nobody.
@@ -32,8 +33,12 @@ pub struct Report {
     pub collections: Vec<collections::Summary>,
     /// Its components.
     pub plugins: Vec<components::Summary>,
-    /// The peers that it searches.
+    /// Its members, and then any other peers that are connected.
     pub peers: Vec<Peer>,
+    /// Its place among the super-peers, if it is serving.
+    pub backbone: Option<Topology>,
+    /// The peers that may not connect.
+    pub blocked: Vec<Blocked>,
 }
 
 /// Another node.
@@ -47,6 +52,71 @@ pub struct Peer {
     pub addresses: Vec<Multiaddr>,
     /// When it was last heard from.
     pub last_seen: Option<Timestamp>,
+    /// Whether the node keeps a connection to it, rather than making one when there is need.
+    pub member: bool,
+    /// How it is connected, if it is.
+    pub connection: Option<Connection>,
+    /// The peer that carries a relayed connection.
+    pub relay: Option<PeerId>,
+    /// The time of the latest ping.
+    pub round_trip_ms: Option<f64>,
+    /// Dials, pings and requests that have failed since the node started.
+    pub failures: u64,
+    /// The cause of the latest.
+    pub last_failure: Option<String>,
+}
+
+/// How a peer is connected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Connection {
+    /// With nobody in between.
+    Direct,
+    /// Through a relay.
+    Relayed,
+}
+
+impl Peer {
+    fn new(known: Member, member: bool, health: Health) -> Self {
+        let (connection, relay) = match health.path.filter(|_| known.connected) {
+            Some(Path::Direct) => (Some(Connection::Direct), None),
+            Some(Path::Relayed(relay)) => (Some(Connection::Relayed), relay),
+            None => (None, None),
+        };
+        Self {
+            peer: known.peer,
+            connected: known.connected,
+            addresses: known.addresses,
+            last_seen: i64::try_from(known.last_seen)
+                .ok()
+                .and_then(|seconds| Timestamp::from_second(seconds).ok()),
+            member,
+            connection,
+            relay,
+            round_trip_ms: health.round_trip.map(|time| time.as_micros() as f64 / 1e3),
+            failures: health.failures,
+            last_failure: health.last_failure,
+        }
+    }
+}
+
+fn peers(node: &Node) -> Result<Vec<Peer>> {
+    let overlay = node.link.present().map(|network| network.overlay);
+    let describe = |known: Member, member| {
+        let health = overlay.as_ref().map(|overlay| overlay.health(known.peer));
+        Peer::new(known, member, health.unwrap_or_default())
+    };
+    let last_seen = Timestamp::now().as_second().unsigned_abs();
+    let contacts = overlay.iter().flat_map(|overlay| overlay.contacts()).map(|peer| {
+        describe(Member { peer, addresses: Vec::new(), connected: true, last_seen }, false)
+    });
+    Ok(node
+        .link
+        .members()?
+        .into_iter()
+        .map(|known| describe(known, true))
+        .chain(contacts)
+        .collect())
 }
 
 impl Operation for Status {
@@ -54,16 +124,8 @@ impl Operation for Status {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Report> {
         let collections = collections::List.run(node, io)?.collections;
-        let (http, addresses) =
-            node.link.serving().map(|Serving { http, addresses, .. }| (http, addresses)).unzip();
-        let peers = node.link.members()?.into_iter().map(|member| Peer {
-            peer: member.peer,
-            connected: member.connected,
-            addresses: member.addresses,
-            last_seen: i64::try_from(member.last_seen)
-                .ok()
-                .and_then(|seconds| Timestamp::from_second(seconds).ok()),
-        });
+        let http = node.link.serving().map(|serving| serving.http);
+        let addresses = node.link.present().map(|network| network.overlay.addresses());
         Ok(Report {
             data: std::path::absolute(node.directory.root().path())?
                 .to_string_lossy()
@@ -76,7 +138,9 @@ impl Operation for Status {
             records: collections.iter().map(|collection| collection.records).sum(),
             collections,
             plugins: components::List.run(node, io)?.plugins,
-            peers: peers.collect(),
+            peers: peers(node)?,
+            backbone: node.backbone.topology(),
+            blocked: node.link.policies.blocked()?,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use libp2p::{Multiaddr, multiaddr::Protocol as Part};
+use libp2p::{Multiaddr, PeerId, multiaddr::Protocol as Part};
 
 use crate::limits::{MAX_ADDRESS_BYTES, MAX_ADDRESSES_PER_PEER};
 
@@ -20,10 +20,10 @@ impl Origin {
     }
 }
 
-/// The addresses worth dialling among those that a peer named, without `/p2p/` and bounded.
+/// The addresses worth dialling among those that a peer named, without its `/p2p/` and bounded.
 ///
 /// A peer elsewhere cannot name this machine's loopback. That covers literal addresses and
-/// `localhost`, but not another DNS name that resolves to loopback.
+/// `localhost`, as a relay's address too, but not another DNS name that resolves to loopback.
 pub(crate) fn vet(named: &[Multiaddr], by: Origin) -> Vec<Multiaddr> {
     let allowed = |address: &Multiaddr| {
         is_dialable(address) && (by == Origin::ThisMachine || Origin::of(address) == by)
@@ -41,18 +41,43 @@ pub(crate) fn distinct(all: impl Iterator<Item = Multiaddr>) -> impl Iterator<It
     })
 }
 
+/// A relay's identifier stays, since it is part of the way there.
 pub(crate) fn without_peer(address: &Multiaddr) -> Multiaddr {
-    address.iter().filter(|part| !matches!(part, Part::P2p(_))).collect()
+    let mut address = address.clone();
+    if matches!(address.iter().last(), Some(Part::P2p(_))) {
+        address.pop();
+    }
+    address
+}
+
+/// The relay that `address` goes through, and where that is.
+pub(crate) fn relay(address: &Multiaddr) -> Option<(PeerId, Multiaddr)> {
+    let position = address.iter().position(|part| part == Part::P2pCircuit)?;
+    let mut at: Multiaddr = address.iter().take(position).collect();
+    let Some(Part::P2p(relay)) = at.pop() else { return None };
+    Some((relay, at))
 }
 
 /// `address`, with a port 0 replaced by the port of the same transport and IP version in `earlier`.
 pub fn with_earlier_port(address: &Multiaddr, earlier: &[Multiaddr]) -> Multiaddr {
     let is_ipv4 = |address| ip(address).map(|ip| ip.is_ipv4());
-    let parts = || earlier.iter().filter(|other| is_ipv4(other) == is_ipv4(address)).flatten();
+    let own = || earlier.iter().filter(|other| relay(other).is_none());
+    let parts = || own().filter(|other| is_ipv4(other) == is_ipv4(address)).flatten();
     let replace = |part| match part {
         Part::Tcp(0) => parts().find(|other| matches!(other, Part::Tcp(_))).unwrap_or(part),
         Part::Udp(0) => parts().find(|other| matches!(other, Part::Udp(_))).unwrap_or(part),
         _ => part,
+    };
+    address.iter().map(replace).collect()
+}
+
+/// `address` with port 0, unless it is reached through a relay and so has no port of its own.
+pub fn with_any_port(address: &Multiaddr) -> Option<Multiaddr> {
+    let replace = |part| match part {
+        Part::Tcp(_) => Some(Part::Tcp(0)),
+        Part::Udp(_) => Some(Part::Udp(0)),
+        Part::P2pCircuit => None,
+        _ => Some(part),
     };
     address.iter().map(replace).collect()
 }
@@ -78,8 +103,12 @@ fn is_localhost(address: &Multiaddr) -> bool {
 
 fn is_dialable(address: &Multiaddr) -> bool {
     let parts: Vec<_> = address.iter().collect();
+    let first_hop = match parts.as_slice() {
+        [relay @ .., Part::P2p(_), Part::P2pCircuit] => relay,
+        direct => direct,
+    };
     let is_host_and_port = matches!(
-        parts.as_slice(),
+        first_hop,
         [Part::Ip4(_) | Part::Ip6(_) | Part::Dns(_) | Part::Dns4(_) | Part::Dns6(_), port @ ..]
             if matches!(port, [Part::Tcp(1..)] | [Part::Udp(1..), Part::QuicV1])
     );
@@ -123,6 +152,24 @@ mod tests {
             "/dnsaddr/library.example",
         ] {
             assert!(!kept(address, Origin::ThisMachine), "{address}");
+        }
+    }
+
+    #[test]
+    fn a_relayed_address_is_vetted_as_its_relay_is() {
+        let (relay, peer) = (PeerId::random(), PeerId::random());
+        let through = |at: &str| format!("{at}/p2p/{relay}/p2p-circuit");
+        let far = through("/ip6/2001:db8::7/udp/4001/quic-v1");
+        let named = format!("{far}/p2p/{peer}").parse().unwrap();
+        assert_eq!(vet(&[named], Origin::Elsewhere), [far.parse().unwrap()]);
+        assert!(!kept(&through("/ip4/127.0.0.1/tcp/4001"), Origin::Elsewhere));
+        for address in [
+            through(&far),
+            through("/ip4/0.0.0.0/tcp/4001"),
+            format!("{far}/ip4/127.0.0.1/tcp/4001"),
+            "/ip4/192.0.2.1/tcp/4001/p2p-circuit".to_owned(),
+        ] {
+            assert!(!kept(&address, Origin::ThisMachine), "{address}");
         }
     }
 

@@ -5,7 +5,7 @@ use std::{fmt, time::Duration};
 use libp2p::Multiaddr;
 use zeroize::Zeroizing;
 
-use crate::Member;
+use crate::{Member, Policy};
 
 /// Who this node is, where it listens and whom it may contact.
 pub struct Config {
@@ -18,8 +18,12 @@ pub struct Config {
     pub join: Vec<Multiaddr>,
     /// What [`Handler::members_changed`](crate::Handler::members_changed) last reported.
     pub remembered: Vec<Member>,
+    /// For a community. With none, this is the home network, which every peer may enter.
+    pub admission: Option<crate::Admission>,
     /// How long to wait, and how often to try.
     pub timing: Timing,
+    /// What it does for other peers, and what it refuses them.
+    pub policy: Policy,
 }
 
 impl fmt::Debug for Config {
@@ -29,6 +33,7 @@ impl fmt::Debug for Config {
             .field("join", &self.join)
             .field("remembered", &self.remembered)
             .field("timing", &self.timing)
+            .field("policy", &self.policy)
             .finish_non_exhaustive()
     }
 }
@@ -54,6 +59,8 @@ pub struct Timing {
     pub report_every: Duration,
     /// How long this node tries to reach a silent member before dropping it.
     pub forget_after: Duration,
+    /// How long a connection to a peer that is not a member stays open without a request.
+    pub idle_after: Duration,
 }
 
 impl Default for Timing {
@@ -68,6 +75,7 @@ impl Default for Timing {
             compare_every: Duration::from_secs(30),
             report_every: Duration::from_millis(250),
             forget_after: Duration::from_hours(24),
+            idle_after: Duration::from_secs(60),
         }
     }
 }

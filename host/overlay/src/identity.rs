@@ -14,6 +14,12 @@ pub fn peer_id(ed25519_public: &[u8; 32]) -> Result<PeerId, Error> {
     Ok(PublicKey::from(key).to_peer_id())
 }
 
+/// The key that a peer holds, if it is an Ed25519 key. The inverse of [`peer_id`].
+pub fn public_key(peer: PeerId) -> Option<[u8; 32]> {
+    let key = PublicKey::try_decode_protobuf(peer.as_ref().digest()).ok()?;
+    Some(key.try_into_ed25519().ok()?.to_bytes())
+}
+
 pub(crate) fn keypair(mut seed: Zeroizing<[u8; 32]>) -> Result<Keypair, Error> {
     Keypair::ed25519_from_bytes(&mut seed[..]).map_err(|_| Error::InvalidKey)
 }

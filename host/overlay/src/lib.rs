@@ -7,26 +7,35 @@
 //! libp2p, `wire` frames what travels, and `driver` is the one task that joins the three.
 
 mod address;
+mod admission;
+mod book;
 mod config;
+mod dht;
 mod driver;
 mod error;
 mod handler;
+mod health;
 mod identity;
 mod limits;
 mod membership;
 mod overlay;
+mod policy;
 mod protocol;
 mod swarm;
 mod wire;
 
 pub use libp2p::{Multiaddr, PeerId};
 
-pub use address::with_earlier_port;
+pub use address::{with_any_port, with_earlier_port};
+pub use admission::Admission;
 pub use config::{Config, Timing};
+pub use dht::{ENTRY_LIFETIME_SECS, Entry, Key, MAX_VALUE_BYTES, Placement, Reading};
 pub use error::{Error, RequestError};
 pub use handler::{Handler, Verdict};
-pub use identity::peer_id;
+pub use health::{Health, Path};
+pub use identity::{peer_id, public_key};
 pub use limits::{MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES};
 pub use membership::Member;
 pub use overlay::Overlay;
+pub use policy::{BlockList, Policy};
 pub use protocol::Protocol;

@@ -10,9 +10,13 @@ use tokio::{
 };
 
 use crate::{
-    Config, Error, Handler, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, Member,
+    Config, Error, Handler, Health, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, Member,
     Protocol, RequestError,
+    address::{self, Origin},
+    book::AddressBook,
+    dht::Dht,
     driver::{Command, Driver, View},
+    health::Ledger,
     limits::MAX_QUEUED_COMMANDS,
     wire,
 };
@@ -29,6 +33,9 @@ struct Shared {
     join_timeout: Duration,
     commands: mpsc::Sender<Command>,
     view: watch::Receiver<View>,
+    book: AddressBook,
+    dht: Arc<Dht>,
+    ledger: Ledger,
     driver: Mutex<Option<JoinHandle<()>>>,
 }
 
@@ -43,6 +50,9 @@ impl Overlay {
             join_timeout,
             commands,
             view: driver.watch(),
+            book: driver.address_book(),
+            dht: driver.dht.clone(),
+            ledger: driver.ledger(),
             driver: Mutex::new(Some(tokio::spawn(driver.run(inbox)))),
         })))
     }
@@ -67,7 +77,7 @@ impl Overlay {
         self.0.peer
     }
 
-    /// The addresses that this node listens on, each ending in `/p2p/` and its identifier.
+    /// Where this node listens, directly or at relays, each ending in `/p2p/` and its identifier.
     pub fn addresses(&self) -> Vec<Multiaddr> {
         let view = self.0.view.borrow();
         view.listening.iter().filter_map(|at| at.clone().with_p2p(self.0.peer).ok()).collect()
@@ -79,7 +89,38 @@ impl Overlay {
         self.0.view.borrow().members.clone()
     }
 
-    /// Asks a member, and waits at most `timeout` for its response.
+    /// Says where a peer can be dialled, so that requests reach it though it is not a member.
+    ///
+    /// The addresses are vetted as a greeting's are. Since any connected peer may be their source,
+    /// loopback ones are taken only while all of those are on this machine.
+    pub fn introduce(&self, peer: PeerId, addresses: impl AsRef<[Multiaddr]>) {
+        let is_distant = self.0.view.borrow().has_distant_peers;
+        let by = if is_distant { Origin::Elsewhere } else { Origin::ThisMachine };
+        self.0.book.note(peer, address::vet(addresses.as_ref(), by));
+    }
+
+    /// The connected peers that are not members, ordered by identifier.
+    pub fn contacts(&self) -> Vec<PeerId> {
+        let view = self.0.view.borrow();
+        let is_member = |peer| view.members.binary_search_by_key(&peer, |m| m.peer).is_ok();
+        let is_contact = |peer: &PeerId| !is_member(*peer) && !view.untried.contains(peer);
+        let mut contacts: Vec<_> = view.connected.iter().copied().filter(is_contact).collect();
+        contacts.sort_unstable();
+        contacts
+    }
+
+    /// How well a member or a connected peer can be reached.
+    pub fn health(&self, peer: PeerId) -> Health {
+        self.0.ledger.of(peer)
+    }
+
+    /// Whether a connection to `peer` is open, be it a member or not.
+    pub fn is_connected(&self, peer: PeerId) -> bool {
+        self.0.view.borrow().connected.contains(&peer)
+    }
+
+    /// Asks a member, a connected peer or one that was [introduced](Self::introduce), and waits at
+    /// most `timeout` for its response.
     ///
     /// Fails at once if the member is known to be down. A request is sent at most once, and
     /// dropping the future withdraws it.
@@ -99,7 +140,9 @@ impl Overlay {
             let mut lease = opening.ok_or(RequestError::ShutDown)??.stream().await?;
             wire::exchange(&mut lease.stream, &request, MAX_RESPONSE_BYTES).await
         };
-        tokio::time::timeout(timeout, exchange).await.unwrap_or(Err(RequestError::Timeout(timeout)))
+        let outcome = tokio::time::timeout(timeout, exchange).await;
+        let outcome = outcome.unwrap_or(Err(RequestError::Timeout(timeout)));
+        outcome.inspect_err(|error| self.0.ledger.failed(peer, error.to_string()))
     }
 
     /// Spreads a message to the members that are connected now, with no promise of delivery.
@@ -131,6 +174,10 @@ impl Overlay {
             tracing::error!(%error, "the overlay stopped abnormally");
         }
         *driver = None;
+    }
+
+    pub(crate) fn dht(&self) -> &Dht {
+        &self.0.dht
     }
 
     /// The driver's reply to a command, or `None` if the driver has stopped.

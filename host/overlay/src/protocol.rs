@@ -3,7 +3,6 @@
 use std::fmt;
 
 pub(crate) const MEMBERS: &str = "/stationer/members/1";
-pub(crate) const KADEMLIA: &str = "/stationer/kad/1";
 pub(crate) const GOSSIP: &str = "/stationer/gossip/1";
 pub(crate) const GOSSIP_TOPIC: &str = "/stationer/statements/1";
 /// The protocol version that identify reports.
@@ -32,10 +31,20 @@ macro_rules! protocols {
 }
 
 protocols! {
-    /// Searching a peer's public collections.
-    Search = "/stationer/search/1",
-    /// Listing a peer's public collections, and what has changed in them.
-    Catalog = "/stationer/catalog/1",
+    /// Carrying a request to the peers that can answer it, through super-peers and bridges.
+    Route = "/stationer/route/1",
+    /// Registering with a super-peer, and keeping the super-peers' tables.
+    Backbone = "/stationer/backbone/1",
+    /// Spreading the removal of a community's members.
+    Community = "/stationer/community/1",
+    /// Handing public collections to a super-peer.
+    Custody = "/stationer/custody/1",
+    /// Pulling the commits of a collection's history.
+    History = "/stationer/history/1",
+    /// Finding the peers closest to a key, and storing entries there. The overlay answers it itself.
+    Dht = "/stationer/dht/1",
+    /// Fetching a listed record from its owner, and passing a look-up across a bridge.
+    Lookup = "/stationer/lookup/1",
     /// Fetching components.
     Components = "/stationer/components/1",
     /// Catching up on signed statements.

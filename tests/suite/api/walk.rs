@@ -10,6 +10,9 @@ use crate::harness::Node;
 /// `stranger` is a user without a role.
 const CALLERS: [&str; 6] = ["anonymous", "stranger", "reader", "editor", "owner", "root"];
 
+/// A peer that is not running.
+const ELSEWHERE: &str = "12D3KooWDpJ7As7BWAwRMfu1VU2WCqNjvq387JEYKDBj4kx6nXTN";
+
 /// Stands for the status that a row gives to those who are let in.
 const IN: u16 = 0;
 
@@ -37,6 +40,7 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
 
     let user = json!({ "name": "newcomer", "password": PASSWORD });
     let edit = json!({ "set": { "title": [{ "value": "Tides" }] } });
+    let invitee = json!({ "peer": ELSEWHERE });
     let task = json!({ "operation": "absent" });
     let schedule = json!({ "name": "daily", "every_seconds": 86400, "task": task });
     vec![
@@ -46,6 +50,8 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("GET /metrics", ANYONE, 200, Nothing),
         ("GET ~/openapi.json", ANYONE, 200, Nothing),
         ("GET ~/search", ANYONE, 200, Nothing),
+        ("GET ~/search/stream", ANYONE, 200, Nothing),
+        ("GET ~/lookup", ANYONE, 200, Nothing),
         ("GET ~/query", ANYONE, 200, Nothing),
         ("GET ~/formats", ANYONE, 200, Nothing),
         ("GET ~/me", ANYONE, 200, Nothing),
@@ -86,6 +92,19 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("GET ~/status", ADMINISTRATOR, 200, Nothing),
         ("GET ~/peers", ADMINISTRATOR, 200, Nothing),
         ("DELETE ~/peers/{peer}", ADMINISTRATOR, 404, Nothing),
+        ("PUT ~/peers/{peer}/block", ADMINISTRATOR, 204, Nothing),
+        ("DELETE ~/peers/{peer}/block", ADMINISTRATOR, 204, Nothing),
+        ("GET ~/communities", ADMINISTRATOR, 200, Nothing),
+        ("POST ~/communities", ADMINISTRATOR, 201, Json(json!({ "name": "new" }))),
+        ("POST ~/memberships", ADMINISTRATOR, 400, Json(json!({ "ticket": "torn" }))),
+        ("GET ~/communities/{community}", ADMINISTRATOR, 200, Nothing),
+        ("DELETE ~/communities/{community}", ADMINISTRATOR, 204, Nothing),
+        ("POST ~/communities/{community}/tickets", ADMINISTRATOR, 200, Json(invitee)),
+        ("DELETE ~/communities/{community}/members/{peer}", ADMINISTRATOR, 200, Nothing),
+        ("PUT ~/communities/{community}/bridges/{other}", ADMINISTRATOR, 204, Nothing),
+        ("DELETE ~/communities/{community}/bridges/{other}", ADMINISTRATOR, 204, Nothing),
+        ("PUT ~/collections/{collection}/communities/{community}", OWNER, 204, Nothing),
+        ("DELETE ~/collections/{collection}/communities/{community}", OWNER, 204, Nothing),
         ("POST ~/reindex", ADMINISTRATOR, 202, Nothing),
         ("GET ~/releases", ADMINISTRATOR, 200, Nothing),
         ("GET ~/components", ADMINISTRATOR, 200, Nothing),
@@ -181,6 +200,10 @@ impl Walk {
             "{operation}" => "text".into(),
             "{component}" => "marc".into(),
             "{schedule}" => "daily".into(),
+            "{community}" => self.community("maps"),
+            "{other}" => self.community("music"),
+            "{peer}" if path.contains("/members/") => ELSEWHERE.into(),
+            "{peer}" if path.ends_with("/block") => self.blocked_peer(),
             "{peer}" => self.api.node.ready()["peer"].as_str().unwrap().into(),
             "{user}" => self.guest(collection, method == "DELETE" && path.contains("/roles/")),
             "{signer}" => {
@@ -194,7 +217,8 @@ impl Walk {
                 self.made_by_editor(&import, Body::Bytes(cards(1).into()))
             }
             "{token}" => self.made_by_editor("/api/v1/tokens", Body::Json(json!({}))),
-            "search" => "search?q=*".into(),
+            "search" | "stream" if path.ends_with(segment) => format!("{segment}?q=*"),
+            "lookup" => "lookup?by=title&value=tides".into(),
             "query" => "query?lang=sparql&q=ASK%7B%7D".into(),
             fixed => fixed.into(),
         });
@@ -219,6 +243,19 @@ impl Walk {
             record.is(200).json()["id"].as_str().unwrap().into()
         };
         (name.into(), ["r0", "r1"].map(id))
+    }
+
+    fn blocked_peer(&self) -> String {
+        self.api.call("PUT", &format!("/peers/{ELSEWHERE}/block")).is(204);
+        ELSEWHERE.into()
+    }
+
+    fn community(&self, name: &str) -> String {
+        if self.api.call("GET", &format!("/communities/{name}")).status == 404 {
+            let charter = json!({ "name": name, "bridgeable": true });
+            self.api.json("POST", "/communities", charter).is(201);
+        }
+        name.into()
     }
 
     fn record_with_file(&self, collection: &str) -> String {

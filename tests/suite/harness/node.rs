@@ -13,6 +13,8 @@ use super::Run;
 pub struct Node {
     folder: TempDir,
     serving: Option<(Child, Value)>,
+    /// The network namespace that its commands run in.
+    pub namespace: Option<String>,
 }
 
 /// `N` serving nodes, the others joined to the first.
@@ -26,7 +28,8 @@ pub fn network<const N: usize>() -> [Node; N] {
 
 impl Node {
     pub fn new() -> Self {
-        Self { folder: TempDir::with_prefix("stationer-test-").unwrap(), serving: None }
+        let folder = TempDir::with_prefix("stationer-test-").unwrap();
+        Self { folder, serving: None, namespace: None }
     }
 
     /// A path in the scratch folder, where commands run. The data directory is `data`.
@@ -44,6 +47,10 @@ impl Node {
     /// All tests share one cache, so each component is compiled once.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_stationer"));
+        if let Some(namespace) = &self.namespace {
+            command = Command::new("ip");
+            command.args(["netns", "exec", namespace, env!("CARGO_BIN_EXE_stationer")]);
+        }
         for variable in ["STATIONER_LOG", "STATIONER_PASSPHRASE", "STATIONER_NEW_PASSPHRASE"] {
             command.env_remove(variable);
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use stationer_node::{Error, Io, Progress, Result, network};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
@@ -17,6 +18,8 @@ use crate::context::Context;
 
 /// How long work that was cut off at the end of the grace period has to notice, and tidy up.
 const UNWINDING: Duration = Duration::from_secs(2);
+/// Room for the connections of peers and HTTP clients, beside the collections' files.
+const OPEN_FILES: u64 = 16_384;
 
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
@@ -54,8 +57,14 @@ impl Arguments {
             ))
         })?;
         let url = format!("http://{}", listener.local_addr()?);
+        configuration.conduct().adopt(&node);
+        let (role, capacity) = configuration.role_and_capacity();
+        stationer_node::backbone::configure(&node, role, capacity)?;
+        allow_many_connections();
+        let terms = configuration.custody_terms();
         let listen = configuration.listen_addresses();
         let serving = network::serve(&node, url, listen, configuration.join, &Logged)?;
+        stationer_node::custody::keep(&node, terms)?;
 
         let told_to_stop = stop_signal(&runtime, until_stdin_ends)?;
         let server = runtime.spawn(stationer_http::serve(node, listener, settings, told_to_stop));
@@ -73,6 +82,17 @@ impl Arguments {
         runtime.shutdown_timeout(UNWINDING);
         context.session()?.dismiss_guests();
         Ok(Exit::Done)
+    }
+}
+
+/// The usual soft limit of 1,024 open files is too low for a node with many peers.
+fn allow_many_connections() {
+    let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+    let wanted = maximum.map_or(OPEN_FILES, |maximum| maximum.min(OPEN_FILES));
+    if current.is_some_and(|current| current < wanted)
+        && let Err(error) = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), maximum })
+    {
+        tracing::debug!(%error, "cannot raise the limit on open files");
     }
 }
 

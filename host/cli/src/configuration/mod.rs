@@ -12,9 +12,12 @@ use clap::Args;
 use serde::Deserialize;
 use stationer_http::{Limits, Network, ProxyHeader, PublicUrl, Settings};
 use stationer_node::Result;
-use stationer_node::network::Multiaddr;
+use stationer_node::components::Inherit;
+use stationer_node::custody::Terms;
+use stationer_node::backbone::{DEFAULT_CAPACITY, Role};
+use stationer_node::network::{Conduct, Multiaddr};
 
-use self::value::Setting;
+use self::value::{Period, Setting};
 use crate::logging::{Format, Level};
 
 const DEFAULT_HTTP: &str = "127.0.0.1:8470";
@@ -58,12 +61,50 @@ settings! {
     /// A node of the network to join. Peers are remembered, so this is needed only once
     #[arg(value_name = "MULTIADDR")]
     join: Vec<Multiaddr>,
+    /// Its part in routing: peer, super, or backup for a super-peer that fails [default: peer]
+    #[arg(value_name = "ROLE")]
+    role: Option<Role>,
+    /// How many peers it takes as a super-peer [default: 256]
+    #[arg(value_name = "N")]
+    capacity: Option<NonZeroU32>,
+    /// Carry connections between peers that cannot dial each other [default: true for a super-peer]
+    #[arg(value_name = "BOOL")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    relay: Option<bool>,
+    /// Announce this node on the local network, and join the nodes found there [default: false]
+    #[arg(value_name = "BOOL")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    mdns: Option<bool>,
     /// How to write the log [default: text]
     #[arg(value_name = "FORMAT")]
     log_format: Option<Format>,
     /// How much to log [default: warn]
     #[arg(value_name = "LEVEL")]
     log_level: Option<Level>,
+
+    /// Let the super-peer keep the public collections searchable while this node is off. It gets
+    /// their current records and searchable text, and each commit's time, message and settings,
+    /// also from when they were private; no files, and no earlier or deleted versions
+    #[arg(value_name = "BOOL", help_heading = "Custody")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    hand_over: Option<bool>,
+    /// As a super-peer, how much to hold for one peer; 0 for nothing [default: 1024]
+    #[arg(value_name = "MIB", help_heading = "Custody")]
+    custody_mib: Option<u32>,
+    /// And for all peers together [default: 8192]
+    #[arg(value_name = "MIB", help_heading = "Custody")]
+    custody_total_mib: Option<u32>,
+    /// How long to hold a peer's collections without hearing from it [default: 30d]
+    #[arg(value_name = "DURATION", help_heading = "Custody")]
+    custody_term: Option<Period>,
+    /// Which of the super-peer's handlers to install, of those that the trust policy admits: none,
+    /// followed or trusted [default: followed]
+    #[arg(value_name = "WHICH", help_heading = "Custody")]
+    inherit_handlers: Option<Inherit>,
+    /// As a super-peer, tell any peer of the handlers here and their listed options [default: true]
+    #[arg(value_name = "BOOL", help_heading = "Custody")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pass_handlers: Option<bool>,
 
     /// What links start with, such as https://library.example/catalogue
     #[arg(value_name = "URL", help_heading = "Behind a proxy")]
@@ -93,6 +134,9 @@ settings! {
     /// Requests that one may make at once after a pause [default: 5000]
     #[arg(value_name = "N", help_heading = "Limits")]
     max_burst: Option<NonZeroU32>,
+    /// Requests a second from one peer; 0 for any number [default: 2000]
+    #[arg(value_name = "N", help_heading = "Limits")]
+    max_peer_rate: Option<u32>,
     /// Open HTTP connections [default: 512]
     #[arg(value_name = "N", help_heading = "Limits")]
     max_connections: Option<NonZeroU32>,
@@ -125,6 +169,31 @@ impl Configuration {
             DEFAULT_LISTEN.parse().into_iter().collect()
         } else {
             self.listen.clone()
+        }
+    }
+
+    pub fn role_and_capacity(&self) -> (Role, usize) {
+        let capacity = self.capacity.map_or(DEFAULT_CAPACITY, |peers| peers.get() as usize);
+        (self.role.unwrap_or_default(), capacity)
+    }
+
+    pub fn conduct(&self) -> Conduct {
+        Conduct {
+            relay: self.relay.unwrap_or(self.role == Some(Role::Super)),
+            mdns: self.mdns.unwrap_or_default(),
+            request_rate: self.max_peer_rate,
+        }
+    }
+
+    pub fn custody_terms(&self) -> Terms {
+        let (usual, bytes) = (Terms::default(), |mib| u64::from(mib) << 20);
+        Terms {
+            hand_over: self.hand_over.unwrap_or(usual.hand_over),
+            bytes_per_owner: self.custody_mib.map_or(usual.bytes_per_owner, bytes),
+            bytes_in_all: self.custody_total_mib.map_or(usual.bytes_in_all, bytes),
+            term: self.custody_term.map_or(usual.term, |Period(term)| term),
+            inherit: self.inherit_handlers.unwrap_or(usual.inherit),
+            pass_handlers: self.pass_handlers.unwrap_or(usual.pass_handlers),
         }
     }
 

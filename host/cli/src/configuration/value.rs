@@ -6,8 +6,11 @@ use std::marker::PhantomData;
 use std::num::NonZeroU32;
 
 use clap::ValueEnum;
+use jiff::{SignedDuration, Span, SpanRelativeTo};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 use stationer_http::{Network, ProxyHeader, PublicUrl};
+use stationer_node::components::Inherit;
+use stationer_node::backbone::Role;
 use stationer_node::network::Multiaddr;
 use stationer_node::{Error, Result};
 
@@ -28,10 +31,25 @@ macro_rules! values {
 }
 
 values! {
-    String, Multiaddr, Network, ProxyHeader, PublicUrl => by_itself;
+    bool, String, Multiaddr, Network, ProxyHeader, PublicUrl, Role => by_itself;
     u32 => |text| number(text, 0);
     NonZeroU32 => |text| number(text, 1);
+    Inherit, Period => by_itself;
     Format, Level => by_name;
+}
+
+/// A length of time, such as `30d` or `12h`.
+#[derive(Clone, Copy)]
+pub struct Period(pub SignedDuration);
+
+impl std::str::FromStr for Period {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let length = |span: Span| span.to_duration(SpanRelativeTo::days_are_24_hours());
+        let length = text.parse().and_then(length).ok().filter(|it| it.as_secs() >= 1);
+        length.map(Self).ok_or("expected a second or more in weeks, days or less, such as 30d")
+    }
 }
 
 fn by_itself<T: std::str::FromStr<Err: fmt::Display>>(text: &str) -> Result<T, String> {
@@ -114,11 +132,15 @@ impl<T: Value> Visitor<'_> for Reader<T> {
     type Value = Written<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("text in quotes, or a whole number")
+        f.write_str("text in quotes, a whole number, true or false")
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Written<T>, E> {
         T::parse(text).map(Written).map_err(E::custom)
+    }
+
+    fn visit_bool<E: de::Error>(self, truth: bool) -> Result<Written<T>, E> {
+        self.visit_str(&truth.to_string())
     }
 
     fn visit_i64<E: de::Error>(self, number: i64) -> Result<Written<T>, E> {

@@ -5,7 +5,7 @@ use axum::http::{Method, header};
 use axum::response::IntoResponse;
 use serde_json::json;
 use stationer_node::access::Rule;
-use stationer_node::network::Forget;
+use stationer_node::network::{Block, Forget, Unblock};
 use stationer_node::status::Status;
 use stationer_node::{Error, collections};
 
@@ -79,6 +79,22 @@ pub(super) fn routes() -> Vec<Route> {
             forget,
         )
         .gives_nothing(),
+        Route::new(
+            (Method::PUT, "/api/v1/peers/{peer}/block"),
+            Rule::Administrator,
+            ("blockPeer", "Hang up on a peer, and refuse its connections from now on"),
+            &[],
+            block,
+        )
+        .gives_nothing(),
+        Route::new(
+            (Method::DELETE, "/api/v1/peers/{peer}/block"),
+            Rule::Administrator,
+            ("unblockPeer", "Let a blocked peer connect again"),
+            &[],
+            unblock,
+        )
+        .gives_nothing(),
     ]
 }
 
@@ -127,10 +143,23 @@ async fn description(call: Call) -> Result {
 }
 
 async fn peers(call: Call) -> Result {
-    Ok(Json(json!({ "peers": call.visitor.run(Status).await?.peers })).into_response())
+    let status = call.visitor.run(Status).await?;
+    let report =
+        json!({ "backbone": status.backbone, "peers": status.peers, "blocked": status.blocked });
+    Ok(Json(report).into_response())
 }
 
 async fn forget(call: Call) -> Result {
     call.visitor.run(Forget { peer: call.parameters.get("peer")? }).await?;
+    no_content()
+}
+
+async fn block(call: Call) -> Result {
+    call.visitor.run(Block { peer: call.parameters.get("peer")? }).await?;
+    no_content()
+}
+
+async fn unblock(call: Call) -> Result {
+    call.visitor.run(Unblock { peer: call.parameters.get("peer")? }).await?;
     no_content()
 }

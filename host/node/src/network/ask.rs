@@ -13,7 +13,9 @@ use tokio::task::JoinHandle;
 
 use crate::{Error, Kind, Result};
 
-/// A peer's own words for a failure are cut to this length.
+/// Why a reply that is well formed is not used.
+pub(crate) const UNTRUE: &str = "its reply cannot be true";
+
 const MAX_REASON_CHARS: usize = 300;
 
 /// A handle on the running overlay, for blocking code.
@@ -21,6 +23,7 @@ const MAX_REASON_CHARS: usize = 300;
 pub(crate) struct Network {
     pub(crate) overlay: Overlay,
     pub(crate) runtime: Handle,
+    pub(crate) realm: super::Realm,
 }
 
 /// Requests that are under way, while the caller does its own share of the work.
@@ -98,29 +101,37 @@ impl Asked {
     }
 }
 
-fn encode(value: &impl Serialize) -> Vec<u8> {
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
     let mut bytes = Vec::new();
     ciborium::into_writer(value, &mut bytes).expect("a message serializes into memory");
     bytes
 }
 
-fn decode<T: DeserializeOwned>(reply: &[u8]) -> Result<T, String> {
+pub(crate) fn decode<T: DeserializeOwned>(reply: &[u8]) -> Result<T, String> {
     let reply: Result<T, String> =
         ciborium::from_reader(reply).map_err(|_| "its reply is malformed")?;
-    reply.map_err(|reason| {
-        format!("it failed: {}", reason.chars().take(MAX_REASON_CHARS).collect::<String>())
-    })
+    reply.map_err(|reason| format!("it failed: {}", brief(reason)))
 }
 
-/// Decodes a peer's request, and encodes what `respond` makes of it. A failure of this node's own
-/// is logged, and the peer is not told the details: they can name paths and private collections.
+/// A peer's own words for a failure, cut to a length that can be shown.
+pub(crate) fn brief(reason: String) -> String {
+    reason.chars().take(MAX_REASON_CHARS).collect()
+}
+
+/// Decodes a peer's request, and encodes the [`reply`] that `respond` makes of it.
 pub(crate) fn answer<R: DeserializeOwned, T: Serialize>(
     request: &[u8],
     respond: impl FnOnce(R) -> Result<T>,
 ) -> Vec<u8> {
     let request = ciborium::from_reader(request)
         .map_err(|error| Error::invalid(format!("the request is malformed, or too new: {error}")));
-    let reply = request.and_then(respond).map_err(|error| match error.kind {
+    reply(request.and_then(respond))
+}
+
+/// A failure of this node's own is logged, and the peer is not told the details: they can name
+/// paths and private collections.
+pub(crate) fn reply<T: Serialize>(outcome: Result<T>) -> Vec<u8> {
+    let reply = outcome.map_err(|error| match error.kind {
         Kind::Invalid | Kind::NotFound => error.message,
         _ => {
             tracing::error!("cannot answer a peer: {error}");

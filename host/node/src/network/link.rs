@@ -4,23 +4,36 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use stationer_overlay::{Config, Member, Multiaddr, Overlay, PeerId, Timing, with_earlier_port};
+use stationer_model::CommunityId;
+use stationer_overlay::{Admission, Config, Member, Multiaddr, Overlay, PeerId, Timing};
 use stationer_store::Folder;
-use tokio::runtime::Runtime;
+use tokio::runtime::{Handle, Runtime};
 
 use super::handler::Responder;
-use super::{Network, Serving};
+use super::policy::Policies;
+use super::{Memory, Network, Realm, Serving};
+use crate::access::Caller;
+use crate::communities::Roster;
 use crate::{Error, Node, Result, trust};
-
-const MEMBERS: &str = "peers.json";
-const ADDRESSES: &str = "addresses.json";
 
 /// Gossip can miss a node. This bounds how long that goes unnoticed.
 const CATCH_UP_INTERVAL: Duration = Duration::from_secs(60);
 
+/// Where to listen in an overlay, and whom to contact.
+pub(crate) struct Entrance {
+    pub(crate) listen: Vec<Multiaddr>,
+    pub(crate) join: Vec<Multiaddr>,
+    pub(crate) remembered: Vec<Member>,
+}
+
 pub(crate) struct Link {
+    pub(crate) policies: Policies,
     folder: Folder,
-    joined: Mutex<Option<(Runtime, Network)>>,
+    /// All the node's overlays run on it. The first of them starts it.
+    runtime: Mutex<Option<Runtime>>,
+    /// The home network.
+    joined: Mutex<Option<Network>>,
+    pub(crate) communities: Roster,
     /// Held while a command joins as a guest, so that two do not.
     joining: Mutex<()>,
     serving: OnceLock<Serving>,
@@ -31,8 +44,11 @@ pub(crate) struct Link {
 impl Link {
     pub(crate) fn open(root: &Folder) -> Result<Self> {
         Ok(Self {
+            policies: Policies::new(root.folder("network")?),
             folder: root.folder("network")?,
+            runtime: Mutex::default(),
             joined: Mutex::default(),
+            communities: Roster::open(root)?,
             joining: Mutex::default(),
             serving: OnceLock::new(),
             caught_up: Mutex::default(),
@@ -41,7 +57,41 @@ impl Link {
 
     /// The network, if the node is in it now.
     pub(crate) fn present(&self) -> Option<Network> {
-        self.joined.lock().as_ref().map(|(_, network)| network.clone())
+        self.joined.lock().clone()
+    }
+
+    /// Every overlay that the node is in now.
+    pub(crate) fn all_present(&self) -> Vec<Network> {
+        self.present().into_iter().chain(self.communities.networks()).collect()
+    }
+
+    /// The overlay of `realm`, if the node is in it now.
+    pub(crate) fn network(&self, realm: Realm) -> Option<Network> {
+        realm.map_or_else(|| self.present(), |id| self.communities.get(id)?.network())
+    }
+
+    /// The overlays that the searches of `caller` go to, the home network first. What is shared
+    /// in a community, even an open one, is for its members' users and not for the public.
+    pub(crate) fn networks(
+        &self,
+        node: &Node,
+        caller: &Caller,
+        patience: Duration,
+    ) -> Result<Vec<Network>> {
+        if self.communities.is_empty() || !caller.is_administrator() && caller.name().is_none() {
+            return Ok(self.reach_within(node, patience)?.into_iter().collect());
+        }
+        let (home, communities) = std::thread::scope(|scope| {
+            let communities = scope.spawn(|| self.communities.reach(node, patience));
+            (self.reach_within(node, patience), communities.join())
+        });
+        let communities = communities.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok(home?.into_iter().chain(communities?).collect())
+    }
+
+    /// The communities into which this node forwards what arrives in `realm`.
+    pub(crate) fn bridged_from(&self, realm: Realm) -> Vec<Realm> {
+        realm.into_iter().flat_map(|id| self.communities.bridged_from(id)).map(Some).collect()
     }
 
     /// The network, if the node has peers. One that is not serving visits those that it remembers,
@@ -54,7 +104,7 @@ impl Link {
     pub(crate) fn reach_within(&self, node: &Node, patience: Duration) -> Result<Option<Network>> {
         let _joining = self.joining.lock();
         if self.present().is_none() && !self.remembered()?.is_empty() {
-            let Network { overlay, runtime } = self.start(node, Vec::new(), Vec::new())?;
+            let Network { overlay, runtime, .. } = self.start(node, Vec::new(), Vec::new())?;
             let _ =
                 runtime.block_on(async { tokio::time::timeout(patience, overlay.joined()).await });
         }
@@ -62,9 +112,6 @@ impl Link {
     }
 
     /// Enters the network, and returns the join addresses that failed.
-    ///
-    /// Port 0 stands for the port of the last run while that is free, since it is where the peers
-    /// will look for this node.
     pub(super) fn join(
         &self,
         node: &Node,
@@ -73,35 +120,52 @@ impl Link {
     ) -> Result<(Network, Vec<(Multiaddr, String)>)> {
         let _joining = self.joining.lock();
         self.leave();
-        let earlier: Vec<Multiaddr> =
-            self.folder.read_json(ADDRESSES).ok().flatten().unwrap_or_default();
-        let as_before = listen.iter().map(|address| with_earlier_port(address, &earlier)).collect();
-        let network = self
-            .start(node, as_before, join.clone())
-            .or_else(|_| self.start(node, listen, join))?;
-        self.folder.write_json(ADDRESSES, &network.overlay.addresses())?;
+        let network = self.memory().listen(&listen, |at| self.start(node, at, join.clone()))?;
         let failures = network.runtime.block_on(network.overlay.joined());
         Ok((network, failures))
     }
 
     fn start(&self, node: &Node, listen: Vec<Multiaddr>, join: Vec<Multiaddr>) -> Result<Network> {
-        let runtime = tokio::runtime::Builder::new_multi_thread()
-            .thread_name("overlay")
-            .enable_all()
-            .build()?;
+        let entrance = Entrance { listen, join, remembered: self.memory().members()? };
+        let network = self.launch(node, entrance, None)?;
+        *self.joined.lock() = Some(network.clone());
+        Ok(network)
+    }
+
+    /// Starts an overlay: that of the community which `admission` names, or else the home network.
+    pub(crate) fn launch(
+        &self,
+        node: &Node,
+        Entrance { listen, join, remembered }: Entrance,
+        admission: Option<Admission>,
+    ) -> Result<Network> {
+        let realm = admission.as_ref().map(|it| CommunityId::from_bytes(it.realm));
+        let runtime = self.runtime()?;
         let config = Config {
             secret: node.key.seed(),
             listen,
             join,
-            remembered: self.remembered()?,
+            remembered,
+            admission,
             timing: Timing::default(),
+            policy: self.policies.of(realm)?,
         };
         let overlay = runtime
-            .block_on(Overlay::start(config, Arc::new(Responder(node.this.clone()))))
+            .block_on(Overlay::start(config, Arc::new(Responder(node.this.clone(), realm))))
             .map_err(Error::failed)?;
-        let network = Network { overlay, runtime: runtime.handle().clone() };
-        *self.joined.lock() = Some((runtime, network.clone()));
-        Ok(network)
+        Ok(Network { overlay, runtime, realm })
+    }
+
+    fn runtime(&self) -> Result<Handle> {
+        let mut slot = self.runtime.lock();
+        let runtime = match slot.take() {
+            Some(runtime) => runtime,
+            None => tokio::runtime::Builder::new_multi_thread()
+                .thread_name("overlay")
+                .enable_all()
+                .build()?,
+        };
+        Ok(slot.insert(runtime).handle().clone())
     }
 
     /// The task ends with the runtime.
@@ -112,7 +176,9 @@ impl Link {
                 tokio::time::sleep(CATCH_UP_INTERVAL).await;
                 let (node, network) = (node.clone(), own.clone());
                 let _ = tokio::task::spawn_blocking(move || {
-                    node.upgrade().map(|node| trust::catch_up(&node, &network))
+                    let Some(node) = node.upgrade() else { return };
+                    trust::catch_up(&node, &network);
+                    node.link.communities.catch_up(&node);
                 })
                 .await;
             }
@@ -120,9 +186,13 @@ impl Link {
     }
 
     pub(crate) fn leave(&self) {
+        self.communities.stop();
         let joined = self.joined.lock().take();
-        if let Some((runtime, network)) = joined {
-            runtime.block_on(network.overlay.shutdown());
+        if let Some(Network { overlay, runtime, .. }) = joined {
+            runtime.block_on(overlay.shutdown());
+        }
+        let runtime = self.runtime.lock().take();
+        if let Some(runtime) = runtime {
             runtime.shutdown_timeout(Duration::from_secs(1));
         }
     }
@@ -140,28 +210,21 @@ impl Link {
     }
 
     pub(super) fn forget(&self, peer: PeerId) -> Result<bool> {
-        if let Some(network) = self.present() {
-            return Ok(network.runtime.block_on(network.overlay.forget(peer)));
-        }
-        let (gone, kept): (Vec<_>, Vec<_>) =
-            self.remembered()?.into_iter().partition(|member| member.peer == peer);
-        self.remember(&kept)?;
-        Ok(!gone.is_empty())
+        Ok(self.memory().forget(self.present(), peer)? | self.communities.forget(peer)?)
     }
 
-    pub(super) fn remember(&self, members: &[Member]) -> Result<()> {
-        Ok(self.folder.write_json(MEMBERS, &members)?)
+    pub(super) fn remember(&self, realm: Realm, members: &[Member]) -> Result<()> {
+        match realm {
+            None => self.memory().remember(members),
+            Some(id) => self.communities.get(id).map_or(Ok(()), |it| it.memory().remember(members)),
+        }
     }
 
     fn remembered(&self) -> Result<Vec<Member>> {
-        let members: Option<Vec<Member>> =
-            self.folder.read_json(MEMBERS).map_err(|error| match error {
-                stationer_store::Error::Damaged { .. } => {
-                    Error::failed(format!("{error}, or delete it and join again"))
-                }
-                _ => error.into(),
-            })?;
-        let members = members.unwrap_or_default();
-        Ok(members.into_iter().map(|member| Member { connected: false, ..member }).collect())
+        self.memory().members()
+    }
+
+    fn memory(&self) -> Memory<'_> {
+        Memory(&self.folder)
     }
 }

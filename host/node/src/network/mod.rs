@@ -3,14 +3,21 @@
 mod ask;
 mod handler;
 mod link;
+mod memory;
+mod policy;
 
 use serde::{Deserialize, Serialize};
 pub use stationer_overlay::{Multiaddr, PeerId};
 
-pub(crate) use ask::{Asked, Network, answer};
-pub(crate) use link::Link;
+pub(crate) use ask::{Network, UNTRUE, answer, brief, decode, encode, reply};
+pub(crate) use link::{Entrance, Link};
+pub(crate) use memory::Memory;
+pub use policy::{Block, Blocked, Conduct, Unblock};
 
 use crate::{Error, Io, Node, Operation, Progress, Result, services, trust};
+
+/// One of the overlays that a node is in: a community, or else its home network.
+pub type Realm = Option<stationer_model::CommunityId>;
 
 /// Where a running node can be reached: the line that `serve` prints once it is ready.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,14 +44,17 @@ pub fn serve(
         follower.repair()?;
         follower.catch_up()?;
     }
-    let (network, failures) = node.link.join(node, listen, join)?;
+    let (network, failures) = node.link.join(node, listen.clone(), join)?;
+    node.link.communities.serve(node, listen, io);
     for (address, cause) in failures {
         io.progress(Progress::Notice(format!(
             "cannot join {address} yet, and will keep trying: {cause}"
         )));
     }
     trust::catch_up(node, &network);
+    node.backbone.start(node, &network);
     node.link.keep_catching_up(node, &network);
+    crate::lookup::keep_published(node, &network);
 
     let serving =
         Serving { http, peer: network.overlay.peer_id(), addresses: network.overlay.addresses() };
@@ -68,7 +78,7 @@ impl Operation for Forget {
     type Output = Self;
 
     fn run(self, node: &Node, _: &dyn Io) -> Result<Self> {
-        if node.link.forget(self.peer)? {
+        if node.link.forget(self.peer)? | node.backbone.forget(self.peer) {
             Ok(self)
         } else {
             Err(Error::not_found(format!("{} is not a peer of this node", self.peer)))

@@ -1,8 +1,8 @@
 //! Every operation, by name.
 
 use crate::{
-    Error, Io, Node, Operation, Result, access, catalog, collections, components, documents,
-    network, query, records, search, services, status, transfer, trust,
+    Error, Io, Node, Operation, Result, access, catalog, collections, communities, components, custody, documents,
+    lookup, network, query, records, search, services, status, transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -19,12 +19,15 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         access::{AddUser, ChangeUser, NewToken, RemoveUser, RevokeToken, Roles, SetRole, Tokens, Users, WhoAmI};
         catalog::{List};
         collections::{Configure, Create, List, Reindex, Remove, Show};
+        communities::{Bridge, Create, Invite, Join, Leave, List, Remove, Share, Show};
         components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
+        custody::{Show};
         documents::{Attach, Process};
-        network::{Forget};
+        lookup::{Lookup};
+        network::{Block, Unblock, Forget};
         query::{Query};
         records::{Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict};
-        search::{Search};
+        search::{Search, Stream};
         services::{AddSchedule, List, RemoveSchedule, Schedules, Task};
         status::{Status};
         transfer::{Convert, Export, Import};

@@ -11,6 +11,8 @@ use crate::{
 impl Driver {
     /// Carries out every action that is due, then shows handles the result.
     pub(super) fn act(&mut self) {
+        self.enforce_block_list();
+        self.reserve();
         for action in self.membership.poll(self.now()) {
             self.carry_out(action);
         }
@@ -18,7 +20,7 @@ impl Driver {
     }
 
     pub(super) fn greeting(&self) -> Greeting {
-        self.membership.greeting(self.listening.clone(), self.now())
+        self.membership.greeting(self.announced(), self.now())
     }
 
     fn carry_out(&mut self, action: Action) {
@@ -30,6 +32,7 @@ impl Driver {
                 self.dial(Target::Door(door), dial.allocate_new_port().build());
             }
             Action::Dial(peer, addresses) => {
+                let addresses = [addresses, self.contacts.book.addresses(peer)].concat();
                 let dial = DialOpts::peer_id(peer).addresses(addresses);
                 let dial = dial.condition(PeerCondition::Always);
                 self.dial(Target::Peer(peer), dial.allocate_new_port().build());
@@ -49,16 +52,12 @@ impl Driver {
             }
             Action::Welcome(peer, addresses) => {
                 tracing::debug!(%peer, "a member is connected");
-                let kademlia = &mut self.swarm.behaviour_mut().kademlia;
-                kademlia.remove_peer(&peer);
-                for address in addresses {
-                    kademlia.add_address(&peer, address);
-                }
+                self.dht.welcome(peer, &addresses);
                 self.notifier.welcome(peer);
             }
             Action::Dismiss(peer) => {
                 tracing::debug!(%peer, "a member is dropped");
-                self.swarm.behaviour_mut().kademlia.remove_peer(&peer);
+                self.dht.dismiss(peer);
                 self.notifier.dismiss(peer);
             }
         }

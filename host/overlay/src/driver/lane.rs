@@ -7,7 +7,7 @@ use tokio::{sync::Semaphore, task};
 use crate::Handler;
 
 #[derive(Clone)]
-pub(super) struct Lane {
+pub(crate) struct Lane {
     handler: Arc<dyn Handler>,
     threads: u32,
     free: Arc<Semaphore>,

@@ -9,9 +9,12 @@ use tokio::{
     time::{Instant, timeout},
 };
 
-use super::{Driver, Greeter, Notifier, Server, events::Event, unix_time};
+use super::{Contacts, Driver, Greeter, Ledger, Notifier, Relays, Server, Throttle, events::Event, unix_time};
 use crate::{
-    Config, Error, Handler, address, identity,
+    Config, Error, Handler, address,
+    admission::Porter,
+    identity,
+    dht::Dht,
     membership::Membership,
     swarm::{self, Swarm, cause, transport},
 };
@@ -30,21 +33,32 @@ const MAX_TICK: Duration = Duration::from_secs(1);
 impl Driver {
     /// Listens, and only then begins to dial, so that every greeting says where this node is.
     pub async fn start(config: Config, handler: Arc<dyn Handler>) -> Result<Self, Error> {
-        let Config { secret, listen, join, remembered, timing } = config;
-        let swarm = swarm::build(&identity::keypair(secret)?, &timing)?;
+        let Config { secret, listen, join, remembered, admission, timing, policy } = config;
+        let porter = admission.map(|it| Porter::new(it, &handler, timing.handshake_timeout));
+        let key = identity::keypair(secret)?;
+        let swarm = swarm::build(&key, &timing, porter, &policy)?;
         let run = unix_time().as_micros() as u64;
+        let view = watch::Sender::default();
+        let dht = Arc::new(Dht::new(key, run, view.subscribe()));
         let mut driver = Self {
             membership: Membership::new(*swarm.local_peer_id(), run, join, remembered, timing),
             swarm,
+            contacts: Contacts::new(timing.idle_after),
+            relays: Relays::new(policy.relay),
+            throttle: Throttle::new(policy.request_rate),
+            blocked: policy.blocked.follow(),
+            ledger: Ledger::default(),
             dials: HashMap::new(),
             listening: Vec::new(),
             greeter: Greeter::new(timing.handshake_timeout),
-            server: Server::new(&handler),
+            server: Server::new(&handler, dht.clone()),
+            dht,
             notifier: Notifier::new(&handler, timing.report_every),
-            view: watch::Sender::default(),
+            view,
             started: Instant::now(),
             tick: (timing.redial_min / 2).clamp(MIN_TICK, MAX_TICK),
         };
+        driver.enforce_block_list();
         let mut early = Vec::new();
         for address in &listen {
             listen_on(&mut driver.swarm, address, &mut early).await?;

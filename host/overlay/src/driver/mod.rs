@@ -4,16 +4,20 @@
 //! `actions` does what membership then asks for.
 
 mod actions;
+mod contacts;
 mod events;
 mod greeter;
 mod lane;
 mod lifecycle;
 mod notifier;
+mod relays;
 mod server;
+mod throttle;
+mod upkeep;
 mod view;
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     time::{Duration, SystemTime},
 };
 
@@ -24,17 +28,21 @@ use tokio::{
     time::{Instant, MissedTickBehavior, interval},
 };
 
+pub(crate) use lane::Lane;
 pub(crate) use view::View;
 
 use crate::{
     Error, Protocol, RequestError,
+    health::Ledger,
     membership::{Membership, Moment, Target},
-    protocol::Purpose,
     swarm::{Swarm, gossip, streams::Opening},
 };
+use contacts::Contacts;
 use greeter::Greeter;
 use notifier::{Judged, Notifier};
+use relays::Relays;
 use server::Server;
+use throttle::Throttle;
 
 /// What a handle asks of the driver.
 pub(crate) enum Command {
@@ -49,12 +57,18 @@ type Reply<T> = oneshot::Sender<T>;
 pub(crate) struct Driver {
     swarm: Swarm,
     membership: Membership,
+    contacts: Contacts,
+    relays: Relays,
+    throttle: Throttle,
+    blocked: watch::Receiver<HashSet<PeerId>>,
+    ledger: Ledger,
     /// What each dial under way is for.
     dials: HashMap<ConnectionId, Target>,
     /// In the order in which they were configured.
     listening: Vec<Multiaddr>,
     greeter: Greeter,
     server: Server,
+    pub dht: std::sync::Arc<crate::dht::Dht>,
     notifier: Notifier,
     view: watch::Sender<View>,
     started: Instant,
@@ -80,7 +94,7 @@ impl Driver {
             tokio::select! {
                 command = commands.recv() => match command {
                     Some(Command::Open { peer, protocol, reply }) => {
-                        let _ = reply.send(self.open(peer, protocol));
+                        self.open(peer, protocol, reply);
                     }
                     Some(Command::Gossip { message, reply }) => {
                         let gossip = &mut self.swarm.behaviour_mut().gossip;
@@ -99,16 +113,15 @@ impl Driver {
                     let gossip = &mut self.swarm.behaviour_mut().gossip;
                     gossip.report_message_validation_result(&message, &from, acceptance);
                 }
-                _ = ticks.tick() => self.act(),
+                _ = ticks.tick() => {
+                    self.close_idle_contacts();
+                    self.tidy();
+                    self.act();
+                }
             }
         }
         drop(commands);
         self.stop().await;
-    }
-
-    fn open(&mut self, peer: PeerId, protocol: Protocol) -> Result<Opening, RequestError> {
-        self.membership.reach(peer)?;
-        self.swarm.behaviour_mut().streams.open(peer, Purpose::Request(protocol))
     }
 
     fn now(&self) -> Moment {

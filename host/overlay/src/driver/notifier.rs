@@ -11,7 +11,7 @@ use tokio::{task::JoinSet, time::sleep};
 use super::lane::Lane;
 use crate::{
     Handler, Member, Verdict,
-    limits::{CONNECTED_THREADS, HEAR_THREADS, MAX_UNHEARD_MESSAGES},
+    limits::{CONNECTED_THREADS, HEAR_THREADS, MAX_CONTACTS, MAX_UNHEARD_MESSAGES},
 };
 
 /// The handler's verdict on a message, as gossipsub wants it.
@@ -30,6 +30,12 @@ pub(super) struct Notifier {
     /// Holds each member at most once.
     unwelcomed: VecDeque<PeerId>,
 
+    miss: Lane,
+    /// At most one call.
+    missing: JoinSet<Option<()>>,
+    /// Holds each peer at most once.
+    unmissed: VecDeque<PeerId>,
+
     report: Lane,
     /// At most one call, together with the pause that follows it.
     reporting: JoinSet<()>,
@@ -45,6 +51,9 @@ impl Notifier {
             welcome: Lane::new(handler, CONNECTED_THREADS),
             welcoming: JoinSet::new(),
             unwelcomed: VecDeque::new(),
+            miss: Lane::new(handler, 1),
+            missing: JoinSet::new(),
+            unmissed: VecDeque::new(),
             report: Lane::new(handler, 1),
             reporting: JoinSet::new(),
             unreported: None,
@@ -74,6 +83,12 @@ impl Notifier {
         }
     }
 
+    pub fn miss(&mut self, peer: PeerId) {
+        if self.unmissed.len() < MAX_CONTACTS && !self.unmissed.contains(&peer) {
+            self.unmissed.push_back(peer);
+        }
+    }
+
     pub fn dismiss(&mut self, peer: PeerId) {
         self.unwelcomed.retain(|waiting| *waiting != peer);
     }
@@ -94,6 +109,7 @@ impl Notifier {
                     }
                 }
                 Some(_) = self.welcoming.join_next() => {}
+                Some(_) = self.missing.join_next() => {}
                 Some(_) = self.reporting.join_next() => {}
                 else => std::future::pending().await,
             }
@@ -104,10 +120,12 @@ impl Notifier {
     pub async fn stop(mut self, members: Vec<Member>) {
         self.hearing.shutdown().await;
         self.welcoming.shutdown().await;
+        self.missing.shutdown().await;
         self.reporting.shutdown().await;
         self.report.call(move |handler| handler.members_changed(&members)).await;
         self.hear.idle().await;
         self.welcome.idle().await;
+        self.miss.idle().await;
     }
 
     fn begin_calls(&mut self) {
@@ -115,6 +133,11 @@ impl Notifier {
             && let Some(peer) = self.unwelcomed.pop_front()
         {
             self.welcoming.spawn(self.welcome.clone().call(move |handler| handler.connected(peer)));
+        }
+        if self.missing.is_empty()
+            && let Some(peer) = self.unmissed.pop_front()
+        {
+            self.missing.spawn(self.miss.clone().call(move |handler| handler.disconnected(peer)));
         }
         if self.reporting.is_empty()
             && let Some(members) = self.unreported.take()

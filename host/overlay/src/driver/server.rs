@@ -9,9 +9,11 @@ use tokio::{sync::Semaphore, task::JoinSet, time::timeout};
 use super::lane::Lane;
 use crate::{
     Handler, Protocol,
+    dht::Dht,
     limits::{
-        MAX_ADMITTED_REQUESTS, MAX_REFUSALS, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES,
-        MAX_UNSENT_RESPONSE_BYTES, RESPOND_THREADS,
+        BACKBONE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS, MAX_ADMITTED_REQUESTS, MAX_REFUSALS,
+        MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, MAX_UNSENT_RESPONSE_BYTES, RESPOND_THREADS,
+        ROUTE_THREADS,
     },
     swarm::streams::Inbound,
     wire::{self, Refusal},
@@ -22,31 +24,56 @@ const READ_TIMEOUT: Duration = Duration::from_secs(30);
 /// The time allowed for a peer to read its response.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(300);
 
-pub(super) struct Server {
+/// Threads, and the requests that have one or wait for one.
+struct Desk {
     lane: Lane,
-    unsent_bytes: Arc<Semaphore>,
     admitted: JoinSet<io::Result<()>>,
+    room: usize,
+}
+
+impl Desk {
+    fn new(handler: &Arc<dyn Handler>, threads: u32, room: usize) -> Self {
+        Self { lane: Lane::new(handler, threads), admitted: JoinSet::new(), room }
+    }
+}
+
+pub(super) struct Server {
+    /// Routed requests wait on other nodes, so they must not hold up what those nodes ask.
+    route: Desk,
+    /// Leases must be renewed however busy the node is with searches.
+    backbone: Desk,
+    general: Desk,
+    dht: Arc<Dht>,
+    unsent_bytes: Arc<Semaphore>,
     refused: JoinSet<io::Result<()>>,
 }
 
 impl Server {
-    pub fn new(handler: &Arc<dyn Handler>) -> Self {
+    pub fn new(handler: &Arc<dyn Handler>, dht: Arc<Dht>) -> Self {
         Self {
-            lane: Lane::new(handler, RESPOND_THREADS),
+            dht,
+            route: Desk::new(handler, ROUTE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS),
+            backbone: Desk::new(handler, BACKBONE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS),
+            general: Desk::new(handler, RESPOND_THREADS, MAX_ADMITTED_REQUESTS),
             unsent_bytes: Arc::new(Semaphore::new(MAX_UNSENT_RESPONSE_BYTES)),
-            admitted: JoinSet::new(),
             refused: JoinSet::new(),
         }
     }
 
     pub fn accept(&mut self, protocol: Protocol, Inbound { peer, stream, share, .. }: Inbound) {
-        reap(&mut self.admitted);
+        let desk = match protocol {
+            Protocol::Route | Protocol::Lookup => &mut self.route,
+            Protocol::Backbone => &mut self.backbone,
+            _ => &mut self.general,
+        };
+        reap(&mut desk.admitted);
         reap(&mut self.refused);
-        if share.is_some() && self.admitted.len() < MAX_ADMITTED_REQUESTS {
-            let (lane, unsent_bytes) = (self.lane.clone(), self.unsent_bytes.clone());
-            self.admitted.spawn(async move {
+        if share.is_some() && desk.admitted.len() < desk.room {
+            let (lane, unsent_bytes) = (desk.lane.clone(), self.unsent_bytes.clone());
+            let dht = self.dht.clone();
+            desk.admitted.spawn(async move {
                 let _share = share;
-                serve(stream, peer, protocol, lane, &unsent_bytes).await
+                serve(stream, peer, protocol, lane, dht, &unsent_bytes).await
             });
         } else if self.refused.len() < MAX_REFUSALS {
             self.refused.spawn(async { timeout(READ_TIMEOUT, refuse(stream)).await? });
@@ -56,8 +83,13 @@ impl Server {
     /// Abandons every request, and waits for the calls of the handler that have begun.
     pub async fn stop(mut self) {
         self.refused.shutdown().await;
-        self.admitted.shutdown().await;
-        self.lane.idle().await;
+        let mut desks = [self.route, self.backbone, self.general];
+        for desk in &mut desks {
+            desk.admitted.shutdown().await;
+        }
+        for desk in &desks {
+            desk.lane.idle().await;
+        }
     }
 }
 
@@ -74,15 +106,20 @@ async fn serve(
     peer: PeerId,
     protocol: Protocol,
     lane: Lane,
+    dht: Arc<Dht>,
     unsent_bytes: &Semaphore,
 ) -> io::Result<()> {
     let request = timeout(READ_TIMEOUT, wire::read_frame(&mut stream, MAX_REQUEST_BYTES)).await??;
     let Some(request) = request else {
         return send(&mut stream, Err(Refusal::RequestTooLarge)).await;
     };
+    let respond = move |handler: &dyn Handler| match protocol {
+        Protocol::Dht => dht.respond(peer, &request, handler),
+        _ => handler.respond(peer, protocol, &request),
+    };
     let mut anything = [0];
     let response = tokio::select! {
-        response = lane.call(move |handler| handler.respond(peer, protocol, &request)) => response,
+        response = lane.call(respond) => response,
         // The asker has given up, so a request that still waits for a thread never takes one.
         _ = stream.read(&mut anything) => return Ok(()),
     };

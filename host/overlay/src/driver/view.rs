@@ -1,14 +1,20 @@
 //! What handles can see of the driver's state without asking it.
 
+use std::collections::HashSet;
+
 use libp2p::{Multiaddr, PeerId};
 
 use super::Driver;
-use crate::{Member, swarm::gossip};
+use crate::{Member, address::Origin, swarm::gossip};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct View {
     pub listening: Vec<Multiaddr>,
     pub members: Vec<Member>,
+    /// Members and contacts alike.
+    pub connected: HashSet<PeerId>,
+    /// Whether any of them is on another machine.
+    pub has_distant_peers: bool,
     /// Peers not yet known to be either up or down.
     pub untried: Vec<PeerId>,
     /// Join addresses that lead to no member, each with its last failure.
@@ -25,8 +31,11 @@ impl Driver {
         let now = self.now();
         let members = self.membership.members(now);
         let subscribers = gossip::subscribers(&self.swarm.behaviour().gossip);
+        let is_distant = |peer| self.swarm.behaviour().streams.origin(peer) == Origin::Elsewhere;
         let current = View {
-            listening: self.listening.clone(),
+            listening: self.announced(),
+            connected: self.swarm.connected_peers().copied().collect(),
+            has_distant_peers: self.swarm.connected_peers().copied().any(is_distant),
             untried: self.membership.untried(),
             unanswered: self.membership.unanswered(),
             joined: self.view.borrow().joined || self.membership.is_settled(),

@@ -5,24 +5,38 @@ use libp2p::{Multiaddr, PeerId};
 use super::{
     Action, Membership, Moment, Target,
     door::Knock,
-    peer::{Link, Round, Standing},
+    peer::{Link, Peer, Round, Standing},
 };
 use crate::address::{self, Origin};
 
 impl Membership {
-    /// A peer dialled this node. It is for the dialler to greet.
+    /// A peer dialled this node. It is for the dialler to greet. With no room, it is a contact.
     pub fn accepted(&mut self, id: PeerId, now: Moment) {
-        match self.entry(id) {
-            Some(peer) if peer.is_connected() => {}
-            Some(peer) => peer.link = Link::Open(now.uptime),
-            None => self.actions.push(Action::Disconnect(id)),
+        if let Some(peer) = self.entry(id).filter(|peer| !peer.is_connected()) {
+            peer.link = Link::Open(now.uptime);
         }
+    }
+
+    /// A connection that nobody has greeted on carries a request, so it was dialled for a contact.
+    /// A stranger is left to be one, and a member is greeted. Says whether anything changed.
+    pub fn called(&mut self, id: PeerId) -> bool {
+        let is_ungreeted =
+            |peer: &&Peer| matches!(peer.link, Link::Open(_)) && peer.greeting.is_none();
+        let Some(peer) = self.peers.get(&id).filter(is_ungreeted) else { return false };
+        if peer.is_member() || !peer.rumoured.is_empty() {
+            self.greet(id, Round::First);
+        } else {
+            self.peers.remove(&id);
+        }
+        true
     }
 
     /// A dial reached `id` at `address`.
     pub fn dialled(&mut self, target: Target, id: PeerId, address: Multiaddr, now: Moment) {
         if let Target::Door(position) = target {
             self.doors[position].knock = Knock::Greeting(id);
+            // Members that others introduced cannot crowd out one that the operator named.
+            self.peers.entry(id).or_default();
         }
         self.accepted(id, now);
         if let Some(peer) = self.peers.get_mut(&id) {

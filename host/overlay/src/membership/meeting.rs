@@ -71,10 +71,25 @@ impl Membership {
         }
     }
 
+    /// This node has a new address, which every member is to hear of.
+    pub fn announce(&mut self) {
+        self.peers.values_mut().for_each(|peer| peer.is_outdated = true);
+    }
+
+    /// The local network names these peers, which counts as an introduction from elsewhere.
+    pub fn discovered(&mut self, found: &[(PeerId, Multiaddr)]) {
+        for &(peer, _) in found.iter().take(MAX_PEERS) {
+            let named = found.iter().filter(|(id, _)| *id == peer);
+            let addresses = named.map(|(_, address)| address.clone()).collect();
+            self.seek(&Introduction { peer, addresses, silent_secs: None }, Origin::Elsewhere);
+        }
+    }
+
     /// Greets `id`, unless a greeting to it is under way already.
     pub(super) fn greet(&mut self, id: PeerId, round: Round) {
         if let Some(peer) = self.peers.get_mut(&id).filter(|peer| peer.greeting.is_none()) {
             peer.greeting = Some(round);
+            peer.is_outdated = false;
             self.actions.push(Action::Greet(id));
         }
     }

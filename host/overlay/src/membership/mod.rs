@@ -141,12 +141,27 @@ impl Membership {
         Err(RequestError::Unreachable(cause.to_owned()))
     }
 
+    /// Whether `id` is a member, or on its way to being one.
+    pub fn knows(&self, id: PeerId) -> bool {
+        self.peers.contains_key(&id)
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.peers.len() >= MAX_PEERS
+    }
+
     /// Drops a peer, and says whether it was a member.
     pub fn forget(&mut self, id: PeerId) -> bool {
         let was_member = self.peers.remove(&id).is_some_and(|peer| peer.is_member());
         self.actions.push(Action::Disconnect(id));
         self.actions.extend(was_member.then_some(Action::Dismiss(id)));
         was_member
+    }
+
+    pub fn forget_all(&mut self, is_unwanted: impl Fn(&PeerId) -> bool) {
+        for id in self.peers.keys().copied().filter(is_unwanted).collect::<Vec<_>>() {
+            self.forget(id);
+        }
     }
 
     fn select(&self, wanted: fn(&Peer) -> bool) -> impl Iterator<Item = (PeerId, &Peer)> {

@@ -54,6 +54,8 @@ pub(super) struct Peer {
     pub standing: Standing,
     pub link: Link,
     pub greeting: Option<Round>,
+    /// Whether this node's addresses have changed since it last began to greet the peer.
+    pub is_outdated: bool,
     pub retry: Retry,
     pub run: Option<u64>,
     /// Where it says that it listens.

@@ -1,10 +1,16 @@
 //! What falls due as time passes.
 
+use std::time::Duration;
+
 use super::{
     Action, Membership, Moment,
     door::Knock,
     peer::{Link, Peer, Round, Standing},
 };
+use crate::address;
+
+/// How long after the start a peer's dial may wait for the dial of its relay.
+const RELAY_HEAD_START: Duration = Duration::from_secs(2);
 
 impl Membership {
     /// Takes the actions that are due. Each `Knock`, `Dial` and `Greet` must be followed, sooner
@@ -14,6 +20,7 @@ impl Membership {
         self.knock(now);
         self.dial(now);
         self.compare(now);
+        self.update_the_outdated();
         std::mem::take(&mut self.actions)
     }
 
@@ -45,11 +52,23 @@ impl Membership {
     }
 
     fn dial(&mut self, now: Moment) {
+        // A circuit fails at once if its relay is still being dialled.
+        let untried = if now.uptime < RELAY_HEAD_START { self.untried() } else { Vec::new() };
+        let awaits_relay = |peer: &Peer| {
+            peer.listening.iter().filter_map(address::relay).any(|(id, _)| untried.contains(&id))
+        };
         for (&id, peer) in &mut self.peers {
-            if peer.link == Link::Down && peer.retry.is_due(now.uptime) {
+            if peer.link == Link::Down && peer.retry.is_due(now.uptime) && !awaits_relay(peer) {
                 peer.link = Link::Dialling;
                 self.actions.push(Action::Dial(id, peer.addresses_to_dial()));
             }
+        }
+    }
+
+    fn update_the_outdated(&mut self) {
+        let outdated = self.select(|peer| peer.is_outdated && peer.is_connected());
+        for id in outdated.map(|(id, _)| id).collect::<Vec<_>>() {
+            self.greet(id, Round::FollowUp);
         }
     }
 

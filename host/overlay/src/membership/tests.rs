@@ -184,7 +184,7 @@ fn a_peer_that_never_greets_is_disconnected() {
 }
 
 #[test]
-fn a_full_table_turns_newcomers_away() {
+fn a_full_table_leaves_newcomers_connected_as_contacts() {
     let mut node = node(Vec::new());
     let crowd = (0..2 * MAX_PEERS).map(|_| introduce(PeerId::random(), None));
     visit(&mut node, &hello(crowd.collect()), HERE);
@@ -192,7 +192,19 @@ fn a_full_table_turns_newcomers_away() {
 
     let late = PeerId::random();
     node.accepted(late, at(0));
-    assert_eq!(node.poll(at(0)), [Action::Disconnect(late)]);
+    assert!(node.is_full() && !node.knows(late));
+    assert_eq!(node.poll(at(20)), []);
+}
+
+#[test]
+fn a_request_in_place_of_a_greeting_makes_a_contact_of_a_stranger_only() {
+    let ((mut node, member), stranger) = (bereaved(), PeerId::random());
+    for peer in [member, stranger] {
+        node.accepted(peer, at(0));
+        assert!(node.called(peer));
+    }
+    assert_eq!(node.poll(at(20)), [Action::Greet(member)]);
+    assert!(!node.knows(stranger));
 }
 
 #[test]

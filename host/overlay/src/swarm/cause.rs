@@ -2,7 +2,7 @@
 
 use std::{error::Error, io, iter};
 
-use libp2p::{TransportError, swarm::DialError};
+use libp2p::{TransportError, allow_block_list::Blocked, swarm::DialError};
 
 const UNSUPPORTED: &str = "not an address like /ip4/HOST/tcp/PORT or /ip4/HOST/udp/PORT/quic-v1";
 
@@ -16,6 +16,9 @@ pub(crate) fn of_dial(error: &DialError) -> String {
         }
         DialError::NoAddresses | DialError::LocalPeerId { .. } => {
             "it has no address that this node can dial".to_owned()
+        }
+        DialError::Denied { cause } if cause.downcast_ref::<Blocked>().is_some() => {
+            "that peer is blocked on this node".to_owned()
         }
         DialError::Denied { .. } => "this node has too many connections".to_owned(),
         DialError::Aborted | DialError::DialPeerConditionFalse(_) => "dial cancelled".to_owned(),
@@ -40,6 +43,7 @@ pub(crate) fn of(error: &(dyn Error + 'static)) -> String {
         Some((words, _)) => words.rsplit(": ").next().unwrap_or(words).to_lowercase(),
         None if line.starts_with("Unsupported resolved address") => UNSUPPORTED.to_owned(),
         None if line.starts_with("Timeout has been reached") => "connection timed out".to_owned(),
+        None if line.ends_with("oneshot canceled") => "its relay cannot be reached".to_owned(),
         None => line.to_owned(),
     }
 }

@@ -49,7 +49,7 @@ impl ConnectionHandler for Connection {
         SubstreamProtocol::new(AnyOf(Purpose::all()), ())
     }
 
-    /// It is membership that closes connections, never idleness.
+    /// It is the driver that closes connections.
     fn connection_keep_alive(&self) -> bool {
         true
     }

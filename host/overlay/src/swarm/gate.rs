@@ -1,6 +1,6 @@
-//! Denies every dial that membership did not ask for.
+//! Denies every dial that the driver did not ask for, except those that `detours` allows.
 //!
-//! Kademlia dials whatever addresses a peer hands it. With the gate shut to it, a node contacts
+//! libp2p's behaviours dial whatever a peer hands them. With the gate shut to them, a node contacts
 //! only addresses that were configured or vetted.
 
 use std::{
@@ -14,9 +14,12 @@ use libp2p::{
     swarm::{ConnectionDenied, ConnectionId, FromSwarm, NetworkBehaviour, ToSwarm, dummy},
 };
 
+use super::detours::Detours;
+
 #[derive(Default)]
 pub(crate) struct Gate {
     allowed: Option<ConnectionId>,
+    detours: Detours,
 }
 
 impl Gate {
@@ -33,11 +36,12 @@ impl NetworkBehaviour for Gate {
     fn handle_pending_outbound_connection(
         &mut self,
         dial: ConnectionId,
-        _: Option<PeerId>,
-        _: &[Multiaddr],
+        peer: Option<PeerId>,
+        addresses: &[Multiaddr],
         _: Endpoint,
     ) -> Result<Vec<Multiaddr>, ConnectionDenied> {
-        if self.allowed == Some(dial) {
+        if self.allowed == Some(dial) || self.detours.allows(peer, addresses) {
+            self.detours.expect(addresses);
             Ok(Vec::new())
         } else {
             Err(ConnectionDenied::new("only membership may dial"))
@@ -65,7 +69,9 @@ impl NetworkBehaviour for Gate {
         Ok(dummy::ConnectionHandler)
     }
 
-    fn on_swarm_event(&mut self, _: FromSwarm) {}
+    fn on_swarm_event(&mut self, event: FromSwarm) {
+        self.detours.observe(event);
+    }
 
     fn on_connection_handler_event(&mut self, _: PeerId, _: ConnectionId, event: Infallible) {
         match event {}

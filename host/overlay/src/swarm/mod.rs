@@ -2,23 +2,26 @@
 
 pub(crate) mod cause;
 mod connection;
+mod detours;
 mod gate;
 pub(crate) mod gossip;
+mod punch;
+mod relaying;
 pub(crate) mod streams;
 pub(crate) mod transport;
 
 use libp2p::{
-    StreamProtocol,
+    allow_block_list::{self, BlockedPeers},
     connection_limits::{self, ConnectionLimits},
-    gossipsub, identify,
+    dcutr, gossipsub, identify,
     identity::Keypair,
-    kad::{self, store::MemoryStore},
-    ping,
-    swarm::{self, NetworkBehaviour},
+    mdns, ping, relay,
+    swarm::{self, NetworkBehaviour, behaviour::toggle::Toggle},
 };
 
 use crate::{
-    Error, Timing,
+    Error, Policy, Timing,
+    admission::Porter,
     limits::{MAX_CONNECTIONS, MAX_CONNECTIONS_PER_PEER, MAX_HANDSHAKES},
     protocol,
 };
@@ -28,16 +31,20 @@ pub(crate) type Swarm = libp2p::Swarm<Behaviour>;
 /// Those that can deny a connection come first, so that the others never hear of it.
 #[derive(NetworkBehaviour)]
 pub(crate) struct Behaviour {
+    pub blocked: allow_block_list::Behaviour<BlockedPeers>,
     pub gate: gate::Gate,
     limits: connection_limits::Behaviour,
     pub streams: streams::Streams,
     pub gossip: gossipsub::Behaviour,
-    pub kademlia: kad::Behaviour<MemoryStore>,
     identify: identify::Behaviour,
     ping: ping::Behaviour,
+    relay: Toggle<relay::Behaviour>,
+    relay_client: relay::client::Behaviour,
+    punch: punch::Punch,
+    mdns: Toggle<mdns::tokio::Behaviour>,
 }
 
-pub(crate) fn build(key: &Keypair, timing: &Timing) -> Result<Swarm, Error> {
+pub(crate) fn build(key: &Keypair, timing: &Timing, porter: Option<Porter>, policy: &Policy) -> Result<Swarm, Error> {
     let limits = ConnectionLimits::default()
         .with_max_pending_incoming(Some(MAX_HANDSHAKES))
         .with_max_pending_outgoing(Some(MAX_HANDSHAKES))
@@ -49,29 +56,28 @@ pub(crate) fn build(key: &Keypair, timing: &Timing) -> Result<Swarm, Error> {
         .with_cache_size(0);
     let ping =
         ping::Config::new().with_interval(timing.ping_every).with_timeout(timing.ping_timeout);
+    let local = key.public().to_peer_id();
+    let (circuits, relay_client) = relay::client::new(local);
+    let mdns = policy.mdns.then(|| mdns::tokio::Behaviour::new(mdns::Config::default(), local));
+    let mdns = mdns.transpose().map_err(|error| Error::Setup(format!("mDNS: {error}")))?;
     let behaviour = Behaviour {
+        blocked: allow_block_list::Behaviour::default(),
         gate: gate::Gate::default(),
         limits: connection_limits::Behaviour::new(limits),
         streams: streams::Streams::default(),
         gossip: gossip::behaviour(key)?,
-        kademlia: kademlia(key),
         identify: identify::Behaviour::new(identify),
         ping: ping::Behaviour::new(ping),
+        relay: policy.relay.then(|| relaying::server(local)).into(),
+        relay_client,
+        punch: punch::Punch(dcutr::Behaviour::new(local)),
+        mdns: mdns.into(),
     };
-    let transport = transport::build(key, timing.handshake_timeout)?;
+    let transport = transport::build(key, circuits, timing.handshake_timeout)?;
+    let transport = match porter {
+        Some(porter) => porter.guard(transport),
+        None => transport,
+    };
     let config = swarm::Config::with_tokio_executor();
-    Ok(Swarm::new(transport, behaviour, key.public().to_peer_id(), config))
-}
-
-/// A server whose routing table holds members only, and which stores nothing for others.
-fn kademlia(key: &Keypair) -> kad::Behaviour<MemoryStore> {
-    let peer = key.public().to_peer_id();
-    let mut config = kad::Config::new(StreamProtocol::new(protocol::KADEMLIA));
-    config
-        .set_kbucket_inserts(kad::BucketInserts::Manual)
-        .set_record_filtering(kad::StoreInserts::FilterBoth)
-        .set_periodic_bootstrap_interval(None);
-    let mut kademlia = kad::Behaviour::with_config(peer, MemoryStore::new(peer), config);
-    kademlia.set_mode(Some(kad::Mode::Server));
-    kademlia
+    Ok(Swarm::new(transport, behaviour, local, config))
 }

@@ -11,13 +11,19 @@ use std::{
 
 use libp2p::{
     Multiaddr, PeerId, Stream,
-    core::{Endpoint, transport::PortUse},
+    core::{ConnectedPoint, Endpoint, transport::PortUse},
+    multiaddr::Protocol as Part,
     swarm::{ConnectionDenied, ConnectionId, FromSwarm, NetworkBehaviour, NotifyHandler, ToSwarm},
 };
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::connection::{Connection, Order};
-use crate::{RequestError, address::Origin, limits::MAX_STREAMS_PER_PEER, protocol::Purpose};
+use crate::{
+    Path, RequestError,
+    address::{self, Origin},
+    limits::MAX_STREAMS_PER_PEER,
+    protocol::Purpose,
+};
 
 /// An outbound stream, which counts against its peer's share until it is dropped.
 #[derive(Debug)]
@@ -45,9 +51,15 @@ pub(crate) struct Inbound {
     pub share: Option<OwnedSemaphorePermit>,
 }
 
+struct Line {
+    id: ConnectionId,
+    far_end: Multiaddr,
+    path: Path,
+}
+
 struct Connected {
     /// Oldest first.
-    connections: Vec<(ConnectionId, Origin)>,
+    connections: Vec<Line>,
     inbound: Arc<Semaphore>,
     outbound: Arc<Semaphore>,
 }
@@ -61,32 +73,67 @@ pub(crate) struct Streams {
 }
 
 impl Streams {
-    /// Opens a stream on the newest connection to `peer`. This never dials.
+    /// Opens a stream on the best connection to `peer`. This never dials.
     pub fn open(&mut self, peer: PeerId, purpose: Purpose) -> Result<Opening, RequestError> {
         let connected = self.peers.get(&peer).ok_or(RequestError::ConnectionLost)?;
-        let &(newest, _) = connected.connections.last().ok_or(RequestError::ConnectionLost)?;
+        let (best, _) = self.best(peer).ok_or(RequestError::ConnectionLost)?;
         let share = connected.outbound.clone().try_acquire_owned().or(Err(RequestError::Busy))?;
         let (reply, opening) = oneshot::channel();
         self.events.push_back(ToSwarm::NotifyHandler {
             peer_id: peer,
-            handler: NotifyHandler::One(newest),
+            handler: NotifyHandler::One(best),
             event: Order { purpose, share, reply },
         });
         Ok(Opening(opening))
     }
 
     /// Where `peer` is. It counts as on this machine if any connection to it is over loopback.
+    /// A relayed one never is, even if the relay is here.
     pub fn origin(&self, peer: PeerId) -> Origin {
-        let is_here = self.connections(peer).iter().any(|(_, at)| *at == Origin::ThisMachine);
+        let mut direct = self.connections(peer).iter().filter(|line| line.path == Path::Direct);
+        let is_here = direct.any(|line| Origin::of(&line.far_end) == Origin::ThisMachine);
         if is_here { Origin::ThisMachine } else { Origin::Elsewhere }
+    }
+
+    /// The newest direct connection to `peer`, or else the newest relayed one.
+    pub fn best(&self, peer: PeerId) -> Option<(ConnectionId, Path)> {
+        let best = self.connections(peer).iter().max_by_key(|line| line.path == Path::Direct);
+        best.map(|line| (line.id, line.path))
+    }
+
+    pub fn relayed_connections(&self, peer: PeerId) -> Vec<ConnectionId> {
+        let relayed = self.connections(peer).iter().filter(|line| line.path != Path::Direct);
+        relayed.map(|line| line.id).collect()
+    }
+
+    /// Whether a stream to or from `peer` is open.
+    pub fn is_in_use(&self, peer: PeerId) -> bool {
+        let is_drawn_on = |shares: &Semaphore| shares.available_permits() < MAX_STREAMS_PER_PEER;
+        self.peers.get(&peer).is_some_and(|p| is_drawn_on(&p.inbound) || is_drawn_on(&p.outbound))
     }
 
     /// Every connection to `peer` but the newest.
     pub fn older_connections(&self, peer: PeerId) -> Vec<ConnectionId> {
-        self.connections(peer).iter().rev().skip(1).map(|(id, _)| *id).collect()
+        self.connections(peer).iter().rev().skip(1).map(|line| line.id).collect()
     }
 
-    fn connections(&self, peer: PeerId) -> &[(ConnectionId, Origin)] {
+    fn path(&self, end: &ConnectedPoint) -> Path {
+        if !end.is_relayed() {
+            return Path::Direct;
+        }
+        let (ConnectedPoint::Dialer { address: way, .. }
+        | ConnectedPoint::Listener { local_addr: way, .. }) = end;
+        // An inbound circuit may name only the far end of the connection that carries it.
+        let carrier = || {
+            let at: Multiaddr = way.iter().take_while(|part| *part != Part::P2pCircuit).collect();
+            let ends_there =
+                |peer: &PeerId| self.connections(*peer).iter().any(|l| l.far_end == at);
+            self.peers.keys().copied().find(ends_there)
+        };
+        Path::Relayed(address::relay(way).map(|(relay, _)| relay).or_else(carrier))
+    }
+
+    fn connections(&self, peer: PeerId) -> &[Line] {
         self.peers.get(&peer).map_or(&[], |connected| &connected.connections)
     }
 }
@@ -119,20 +166,22 @@ impl NetworkBehaviour for Streams {
     fn on_swarm_event(&mut self, event: FromSwarm) {
         match event {
             FromSwarm::ConnectionEstablished(opened) => {
+                let far_end = opened.endpoint.get_remote_address().clone();
+                let line =
+                    Line { id: opened.connection_id, far_end, path: self.path(opened.endpoint) };
                 let connected = self.peers.entry(opened.peer_id).or_insert_with(|| Connected {
                     connections: Vec::new(),
                     inbound: Arc::new(Semaphore::new(MAX_STREAMS_PER_PEER)),
                     outbound: Arc::new(Semaphore::new(MAX_STREAMS_PER_PEER)),
                 });
-                let origin = Origin::of(opened.endpoint.get_remote_address());
-                connected.connections.push((opened.connection_id, origin));
+                connected.connections.push(line);
             }
             FromSwarm::ConnectionClosed(closed) if closed.remaining_established == 0 => {
                 self.peers.remove(&closed.peer_id);
             }
             FromSwarm::ConnectionClosed(closed) => {
                 if let Some(connected) = self.peers.get_mut(&closed.peer_id) {
-                    connected.connections.retain(|(id, _)| *id != closed.connection_id);
+                    connected.connections.retain(|line| line.id != closed.connection_id);
                 }
             }
             _ => {}

@@ -1,4 +1,4 @@
-//! TCP with Noise and yamux, QUIC, and DNS names for both.
+//! TCP with Noise and yamux, QUIC, DNS names for both, and circuits through relays.
 
 use std::{
     io,
@@ -16,7 +16,7 @@ use libp2p::{
     dns,
     identity::Keypair,
     multiaddr::Protocol as Part,
-    noise, quic, tcp, yamux,
+    noise, quic, relay, tcp, yamux,
 };
 
 use super::{Swarm, cause};
@@ -24,7 +24,11 @@ use crate::{Error, address};
 
 type Secured = Boxed<(PeerId, StreamMuxerBox)>;
 
-pub(super) fn build(key: &Keypair, handshake_timeout: Duration) -> Result<Secured, Error> {
+pub(super) fn build(
+    key: &Keypair,
+    circuits: relay::client::Transport,
+    handshake_timeout: Duration,
+) -> Result<Secured, Error> {
     let resolving = match dns::tokio::Transport::system(sockets(key)?) {
         Ok(transport) => transport,
         Err(error) => {
@@ -32,7 +36,15 @@ pub(super) fn build(key: &Keypair, handshake_timeout: Duration) -> Result<Secure
             without_name_servers(sockets(key)?)
         }
     };
-    Ok(TransportTimeout::new(resolving, handshake_timeout).boxed())
+    // The two ends shake hands with each other, so a relay can neither read nor forge.
+    let noise = noise::Config::new(key).map_err(|error| Error::Setup(error.to_string()))?;
+    let relayed = circuits
+        .upgrade(upgrade::Version::V1Lazy)
+        .authenticate(noise)
+        .multiplex(yamux::Config::default())
+        .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
+    let either = relayed.or_transport(resolving).map(|either, _| either.into_inner());
+    Ok(TransportTimeout::new(either, handshake_timeout).boxed())
 }
 
 /// Opens a listener, failing if the port is taken.

@@ -58,7 +58,7 @@ async fn a_frozen_member_times_out_is_marked_down_and_comes_back() {
 
     let thaw = b.freeze().await;
     let limit = Duration::from_millis(20);
-    let silence = a.request(b.peer_id(), Protocol::Search, Vec::new(), limit).await;
+    let silence = a.request(b.peer_id(), Protocol::Components, Vec::new(), limit).await;
     assert_eq!(silence, Err(RequestError::Timeout(limit)));
     until("a gives b up", || a.sees(b.peer_id()) == Some(false)).await;
     assert!(matches!(a.ask(b.peer_id(), b"").await, Err(RequestError::Unreachable(_))));

@@ -9,7 +9,7 @@ use crate::support::{Node, PATIENCE, QUIC, TCP, config, until};
 async fn the_handler_learns_who_asks_and_under_which_protocol() {
     for listen in [TCP, QUIC] {
         let (a, b) = Node::pair(listen).await;
-        for &protocol in Protocol::ALL {
+        for &protocol in Protocol::ALL.iter().filter(|protocol| **protocol != Protocol::Dht) {
             let answer = a.request(b.peer_id(), protocol, b"who".to_vec(), PATIENCE).await;
             assert_eq!(answer.unwrap(), format!("{} {protocol}", a.peer_id()).as_bytes());
         }
@@ -71,7 +71,7 @@ async fn a_slow_handler_holds_up_no_other_request() {
     let b = Node::join(config(TCP, &a.addresses())).await;
 
     let limit = Duration::from_millis(50);
-    let late = b.request(a.peer_id(), Protocol::Search, b"wait".to_vec(), limit).await;
+    let late = b.request(a.peer_id(), Protocol::Components, b"wait".to_vec(), limit).await;
     assert_eq!(late.unwrap_err().to_string(), "no answer within 0.05 s");
     assert_eq!(b.ask(a.peer_id(), b"quick").await.unwrap(), b"quick");
 

@@ -27,12 +27,17 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 pub struct Notes {
     pub heard: Mutex<Vec<Vec<u8>>>,
     pub connected: Mutex<Vec<PeerId>>,
+    pub disconnected: Mutex<Vec<PeerId>>,
     pub members: Mutex<Vec<Member>>,
     /// Locked for writing, this holds up the request `wait` and every call of `connected`.
     pub gate: RwLock<()>,
 }
 
 impl Handler for Notes {
+    fn admit(&self, _: PeerId, credential: &[u8]) -> Result<(), String> {
+        if credential == b"good" { Ok(()) } else { Err("not invited".into()) }
+    }
+
     fn respond(&self, peer: PeerId, protocol: Protocol, request: &[u8]) -> Vec<u8> {
         match request {
             b"panic" => panic!("as requested"),
@@ -54,6 +59,10 @@ impl Handler for Notes {
     fn connected(&self, peer: PeerId) {
         drop(self.gate.read());
         self.connected.lock().push(peer);
+    }
+
+    fn disconnected(&self, peer: PeerId) {
+        self.disconnected.lock().push(peer);
     }
 
     fn members_changed(&self, members: &[Member]) {
@@ -78,7 +87,7 @@ pub fn config(listen: &str, join: &[Multiaddr]) -> Config {
         ..Timing::default()
     };
     let listen = vec![listen.parse().unwrap()];
-    Config { secret, listen, join: join.to_vec(), remembered: Vec::new(), timing }
+    Config { secret, listen, join: join.to_vec(), remembered: Vec::new(), admission: None, policy: Default::default(), timing }
 }
 
 /// Dropping a node kills it: its sockets close with no goodbye.
@@ -132,7 +141,7 @@ impl Node {
     }
 
     pub async fn ask(&self, peer: PeerId, request: &[u8]) -> Result<Vec<u8>, RequestError> {
-        self.request(peer, Protocol::Search, request.to_vec(), PATIENCE).await
+        self.request(peer, Protocol::Components, request.to_vec(), PATIENCE).await
     }
 
     /// Whether `peer` is connected, if it is a member.

@@ -1,0 +1,10 @@
+//! Large and awkward networks: super-peers, communities, relays and failures.
+
+mod backbone;
+mod blocking;
+mod custody;
+mod communities;
+mod grouping;
+mod lookup;
+mod namespaces;
+mod site;

@@ -89,6 +89,10 @@ impl Contents {
         self.fields.as_ref().is_none_or(|fields| fields.get(name).is_some_and(test))
     }
 
+    pub(super) fn outline(&self) -> Self {
+        Self { fields: self.fields.as_ref().map(Fields::outline), ..Self::default() }
+    }
+
     pub(super) fn likeness(&self, other: &Self) -> f64 {
         self.fields.as_ref().zip(other.fields.as_ref()).map_or(0.0, |(a, b)| a.likeness(b))
     }

@@ -91,6 +91,15 @@ impl Fields {
             && self.0.iter().all(|(name, family)| family.values.len() <= most_values(name))
     }
 
+    /// The fields without anything about their values.
+    pub fn outline(&self) -> Self {
+        let bare = |(name, family): (&str, &Family)| {
+            let (ordinary, details) = (family.ordinary.clone(), family.details.clone());
+            (name.to_owned(), Family { ordinary, details, ..Family::default() })
+        };
+        Self(self.families().map(bare).collect())
+    }
+
     /// The Jaccard index of the two sets of fields.
     pub fn likeness(&self, other: &Self) -> f64 {
         let size = |fields: &Self| -> usize {

@@ -99,6 +99,17 @@ impl Summary {
         self.records
     }
 
+    /// Whether the shards are known to hold no records.
+    pub fn is_empty(&self) -> bool {
+        self.records == 0 && self.contents.is_some()
+    }
+
+    /// A small stand-in with the same [`likeness`](Self::likeness) to others. It has no words or
+    /// values, so it must not be asked whether it may match.
+    pub fn outline(&self) -> Self {
+        Self { contents: self.contents.as_ref().map(Contents::outline), ..*self }
+    }
+
     /// The share of their fields that both have: 1 for the same schema, and 0 if they have none in
     /// common or the fields of either are unknown.
     pub fn likeness(&self, other: &Self) -> f64 {

@@ -223,6 +223,8 @@ fn likeness_is_the_share_of_fields_in_common() {
     let books = summary_of(&["dc:title=a|dc:creator=b"]);
     let others = ["dc:title=c|dc:creator=d", "dc:title=a", "vra:work=a"];
     assert_eq!(others.map(|it| books.likeness(&summary_of(&[it]))), [1.0, 0.5, 0.0]);
+    assert_eq!(books.outline().likeness(&books), 1.0);
+    assert!(size(&books.outline()) < size(&books));
 }
 
 #[test]

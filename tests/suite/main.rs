@@ -7,6 +7,7 @@ mod api;
 mod authors;
 mod catalogue;
 mod harness;
+mod network;
 mod oai;
 mod queries;
 mod services;

@@ -19,7 +19,7 @@ const WAITING_CHUNKS: usize = 1;
 pub(crate) async fn body(
     visitor: &Visitor,
     promised: Option<u64>,
-    work: impl FnOnce(&Worker, &mut dyn Write) -> Result<()> + Send + 'static,
+    work: impl FnOnce(&Worker, &mut Outlet) -> Result<()> + Send + 'static,
 ) -> Result<Body> {
     let (sender, mut receiver) = mpsc::channel(WAITING_CHUNKS);
     let last = visitor.work(move |worker| {
@@ -33,10 +33,30 @@ pub(crate) async fn body(
 }
 
 /// Keeps the latest chunk back, since only the end of the work shows whether all was sound.
-struct Outlet {
+pub(crate) struct Outlet {
     sender: mpsc::Sender<Bytes>,
     held: Bytes,
     room: u64,
+}
+
+impl Outlet {
+    /// For a response whose last chunk says that it is the last, so that none need be kept back.
+    pub(crate) fn at_once(&mut self) -> impl Write {
+        struct AtOnce<'a>(&'a mpsc::Sender<Bytes>);
+
+        impl Write for AtOnce<'_> {
+            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                let chunk = Bytes::copy_from_slice(bytes);
+                self.0.blocking_send(chunk).map_err(|_| io::ErrorKind::BrokenPipe)?;
+                Ok(bytes.len())
+            }
+
+            fn flush(&mut self) -> io::Result<()> {
+                Ok(())
+            }
+        }
+        AtOnce(&self.sender)
+    }
 }
 
 impl Write for Outlet {

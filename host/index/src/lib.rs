@@ -22,6 +22,7 @@ mod analysis;
 mod answer;
 mod compare;
 mod error;
+pub mod exact;
 mod highlight;
 mod index;
 mod invert;
@@ -33,7 +34,7 @@ mod search;
 mod summary;
 mod write;
 
-pub use answer::{FacetCounts, Hit, Merged, Ranking, Statistics, merge};
+pub use answer::{FacetCounts, Hit, Merged, Ranking, Statistics, merge, trim};
 pub use error::{Error, Result};
 pub use highlight::{Highlight, Highlighter};
 pub use index::{Index, Position};

@@ -103,8 +103,18 @@ identifier!(
 );
 
 identifier!(
+    /// The name of a community on every node.
+    CommunityId, 32, HEXLOWER_PERMISSIVE, "a community identifier (64 hexadecimal digits)"
+);
+
+identifier!(
     /// What a collection shares with its branches, so that a record has one identifier in them all.
     Lineage, 8, HEXLOWER_PERMISSIVE, "a lineage (16 hexadecimal digits)"
+);
+
+identifier!(
+    /// The random part of a [`Lineage`].
+    Salt, 16, HEXLOWER_PERMISSIVE, "a salt (32 hexadecimal digits)"
 );
 
 identifier!(
@@ -139,6 +149,15 @@ impl Hasher {
 impl From<Digest> for CollectionId {
     fn from(first_commit: Digest) -> Self {
         Self(first_commit.0)
+    }
+}
+
+impl Lineage {
+    /// The lineage that the holder of the public key `founder` starts. To claim it with another
+    /// key takes some 2⁶⁴ tries.
+    pub fn new(founder: &[u8; 32], salt: Salt) -> Self {
+        let digest = Digest::of(&[founder.as_slice(), &salt.0].concat());
+        Self(std::array::from_fn(|at| digest.0[at]))
     }
 }
 

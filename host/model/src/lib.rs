@@ -11,7 +11,7 @@ pub mod vocabulary;
 
 pub use component::{Description, DescriptionError, MAX_COMPONENT_BYTES, WIT_VERSION};
 pub use fields::{Field, Fields, FieldsError, Flags};
-pub use id::{CollectionId, Digest, Hasher, Lineage, ParseIdError, RecordId};
+pub use id::{CollectionId, CommunityId, Digest, Hasher, Lineage, ParseIdError, RecordId, Salt};
 pub use name::{InvalidName, Name};
 pub use record::{Attachment, Options, Original, Record};
 pub use stationer_plan as plan;

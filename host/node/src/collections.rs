@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Digest, Name};
 use stationer_store::{Collection, Settings};
 
-use crate::access::{Role, Rule};
+use crate::access::{Caller, Role, Rule};
+use crate::communities::Named;
 use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result, trust};
 
@@ -22,6 +23,11 @@ pub struct Summary {
     pub id: CollectionId,
     /// Whether peers and anonymous requests may see it.
     pub public: bool,
+    /// Whether its records can be looked up through the DHT, wherever it is visible.
+    pub listed: bool,
+    /// The communities that it is shared with. Only its owners are told.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub communities: Vec<Named>,
     /// What it holds, in its owner's words.
     pub description: String,
     /// How many records it has.
@@ -37,18 +43,27 @@ pub struct Summary {
 impl Summary {
     pub(crate) fn of(collection: &Arc<Collection>) -> Self {
         let head = collection.head();
-        let Settings { name, public, description } = head.commit.settings.clone();
+        let Settings { name, public, listed, description, .. } = head.commit.settings.clone();
         let (records, commits) = (head.commit.records, head.sequence + 1);
         Self {
             name,
             id: collection.id(),
             public,
+            listed,
+            communities: Vec::new(),
             description,
             records,
             commits,
             head: head.commit.digest(),
             changed: head.applied,
         }
+    }
+
+    /// With all that `caller` may know.
+    pub(crate) fn told_to(caller: &Caller, node: &Node, collection: &Arc<Collection>) -> Self {
+        let is_owner = caller.may(Role::Owner, collection);
+        let communities = if is_owner { Named::sharing(node, collection) } else { Vec::new() };
+        Self { communities, ..Self::of(collection) }
     }
 }
 
@@ -68,7 +83,9 @@ impl Operation for List {
     const RULE: Rule = Rule::Anyone;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summaries> {
-        Ok(Summaries { collections: io.caller().visible(node).iter().map(Summary::of).collect() })
+        let caller = io.caller();
+        let describe = |collection| Summary::told_to(&caller, node, &collection);
+        Ok(Summaries { collections: caller.visible(node).into_iter().map(describe).collect() })
     }
 }
 
@@ -85,7 +102,8 @@ impl Operation for Show {
     }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
-        Ok(Summary::of(&io.caller().collection(node, &self.0, Role::Reader)?))
+        let caller = io.caller();
+        Ok(Summary::told_to(&caller, node, &caller.collection(node, &self.0, Role::Reader)?))
     }
 }
 
@@ -113,6 +131,8 @@ pub struct Configure {
     pub name: Option<Name>,
     /// Whether it is to be public.
     pub public: Option<bool>,
+    /// Whether it is to be listed for look-up.
+    pub listed: Option<bool>,
     /// Its new description.
     pub description: Option<String>,
 }
@@ -144,12 +164,15 @@ impl Operation for Configure {
         if let Some(public) = self.public {
             transaction.set_public(public);
         }
+        if let Some(listed) = self.listed {
+            transaction.set_listed(listed);
+        }
         if let Some(description) = self.description {
             transaction.describe(description);
         }
         transaction.commit("change the settings")?;
         audit_visibility(node, io, &collection, was_public)?;
-        Ok(Summary::of(&collection))
+        Ok(Summary::told_to(&caller, node, &collection))
     }
 }
 
@@ -164,7 +187,8 @@ pub(crate) fn audit_visibility(
         return Ok(());
     }
     let action = if was_public { "make private" } else { "make public" };
-    trust::audit(node, io, action, collection.name(), collection.id())
+    trust::audit(node, io, action, collection.name(), collection.id())?;
+    if was_public { crate::custody::withdraw(node, io) } else { Ok(()) }
 }
 
 fn check_description(text: &str) -> Result<()> {
@@ -195,6 +219,9 @@ impl Operation for Remove {
         let summary = Summary::of(&collection);
         let detail = format!("{}, records: {}", summary.id, summary.records);
         trust::audit(node, io, "remove collection", &summary.name, detail)?;
+        if collection.is_public() {
+            crate::custody::withdraw(node, io)?;
+        }
         Ok(summary)
     }
 }

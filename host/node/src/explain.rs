@@ -26,6 +26,8 @@ pub struct Explanation {
     pub rounds: u32,
     /// How many hits the peers put forward for ranking, as identifiers without their records.
     pub candidates: u64,
+    /// How many times one super-peer passed it to another, in search of peers to ask.
+    pub backbone_hops: u32,
 }
 
 /// One plan of a query.
@@ -76,5 +78,6 @@ impl Explanation {
         self.moved(step, results.hits.len() as u64, from_peers as u64);
         self.rounds += results.rounds;
         self.candidates += results.candidates;
+        self.backbone_hops = self.backbone_hops.saturating_add(results.backbone_hops);
     }
 }

@@ -4,18 +4,24 @@
 //! [`Session`] runs it in this process, or in the one that owns the data directory.
 
 pub mod access;
+pub mod backbone;
 pub mod catalog;
 pub mod collections;
+pub mod communities;
 pub mod components;
+pub mod custody;
 pub mod documents;
 mod error;
 pub mod explain;
+mod federation;
 mod library;
+pub mod lookup;
 pub mod network;
 mod operation;
 mod parallel;
 pub mod query;
 pub mod records;
+mod replication;
 pub mod search;
 pub mod services;
 mod session;
@@ -36,9 +42,10 @@ pub use session::Session;
 
 use crate::access::Accounts;
 use crate::components::Registry;
+use crate::custody::Custody;
+use crate::federation::Memory;
 use crate::library::Library;
 use crate::network::Link;
-use crate::search::StatisticsCache;
 use crate::services::Services;
 use crate::trust::Keyring;
 
@@ -59,11 +66,14 @@ pub struct Node {
     key: SecretKey,
     accounts: Accounts,
     library: Library,
+    custody: Custody,
     registry: Registry,
     keyring: Keyring,
     link: Link,
+    lookups: lookup::Lookups,
+    backbone: backbone::Backbone,
     services: Services,
-    statistics: StatisticsCache,
+    memory: Memory,
     /// Last, so that its lock outlives everything that writes to the directory.
     directory: DataDirectory,
 }
@@ -82,6 +92,7 @@ impl Node {
         let key = directory.node_key()?;
         let accounts = Accounts::new(root);
         let library = Library::open(&directory)?;
+        let custody = Custody::open(root, &library)?;
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
         let link = Link::open(root)?;
@@ -91,11 +102,14 @@ impl Node {
             key,
             accounts,
             library,
+            custody,
             registry,
             keyring,
             link,
+            lookups: lookup::Lookups::default(),
+            backbone: backbone::Backbone::new(this.clone()),
             services,
-            statistics: StatisticsCache::default(),
+            memory: Memory::default(),
             directory,
         }))
     }

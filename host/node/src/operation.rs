@@ -122,6 +122,13 @@ pub struct NoIo;
 
 impl Io for NoIo {}
 
+/// For such an operation, on somebody's behalf.
+impl Io for Caller {
+    fn caller(&self) -> Caller {
+        self.clone()
+    }
+}
+
 /// Fails if the user no longer wants the work done.
 pub(crate) fn go_on(io: &dyn Io) -> Result<()> {
     if io.is_cancelled() {

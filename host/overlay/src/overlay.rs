@@ -10,8 +10,8 @@ use tokio::{
 };
 
 use crate::{
-    Config, Error, Handler, Health, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, Member,
-    Protocol, RequestError,
+    Config, Error, Handler, Health, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES,
+    Member, Protocol, RequestError,
     address::{self, Origin},
     book::AddressBook,
     dht::Dht,

@@ -21,12 +21,13 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 13] = [
+const RESERVED: [&str; 14] = [
     STAGING,
     "access",
     "cache",
     "collections",
     "components",
+    "custody",
     "derived",
     "files",
     "keys",

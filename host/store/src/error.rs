@@ -1,7 +1,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use stationer_model::Name;
+use stationer_model::{CollectionId, Name};
 
 /// The result of an operation on the store.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -40,6 +40,12 @@ pub enum Error {
     Abandoned(Name),
     #[error("the record takes {bytes} bytes, and the limit is {limit}")]
     RecordTooLarge { bytes: usize, limit: usize },
+    #[error("commit {sequence} of collection {collection} is refused: {cause}")]
+    Rejected { collection: CollectionId, sequence: u64, cause: String },
+    #[error(
+        "commit {sequence} of collection {collection} is refused: it does not follow the last one here"
+    )]
+    Diverged { collection: CollectionId, sequence: u64 },
 }
 
 impl From<sled::Error> for Error {

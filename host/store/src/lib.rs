@@ -11,9 +11,12 @@ mod folder;
 mod history;
 mod lookup;
 
-pub use collection::{Change, Collection, Collections, Mark, Revision, Revisions, Transaction};
+pub use collection::{
+    Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas, Revision,
+    Revisions, Transaction,
+};
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};
 pub use files::Files;
 pub use folder::Folder;
-pub use history::{Check, Commit, Head, Settings};
+pub use history::{Check, Commit, Head, MAX_PACK_BYTES, Settings};

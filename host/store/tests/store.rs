@@ -53,7 +53,7 @@ impl Store {
 }
 
 fn settings(name: &str) -> Settings {
-    Settings { name: name.parse().unwrap(), public: false, description: String::new() }
+    Settings::private(name.parse().unwrap())
 }
 
 fn record(number: u8, title: &str) -> Record {

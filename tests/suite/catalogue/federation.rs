@@ -159,3 +159,21 @@ fn the_demo_ends_with_one_search_across_three_nodes_and_clears_up() {
     }
     assert_eq!(std::fs::read_dir(node.path("")).unwrap().count(), 0);
 }
+
+#[test]
+fn a_stream_tells_what_has_been_found_while_a_peer_is_frozen() {
+    let [asker, _other, frozen] = consortium();
+    frozen.signal(Signal::STOP);
+    let printed = asker.run(&["--json", "search", QUERY, "--stream"]).exits(3).text();
+    let served = asker.get("/api/v1/search/stream", &[("q", QUERY)]).is(200).text();
+    for lines in [printed, served] {
+        let mut drafts: Vec<Value> =
+            lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        let last = drafts.pop().unwrap();
+        assert!(last.get("draft").is_none());
+        assert_eq!(texts(&last["peers"]["missing"], "peer"), [peer(&frozen)]);
+        assert!(drafts.iter().all(|draft| draft["draft"] == true && draft["complete"] == false));
+        let expected = [&PARTS[..1], &PARTS[..2], &PARTS[..2]].map(ranking_on_one_node);
+        assert_eq!(Vec::from_iter(drafts.iter().chain([&last]).map(ranking)), expected);
+    }
+}

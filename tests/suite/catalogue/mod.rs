@@ -11,6 +11,7 @@ mod federation;
 mod formats;
 mod http;
 mod importing;
+mod liars;
 mod privacy;
 mod rebuilding;
 mod records;

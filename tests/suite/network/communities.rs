@@ -313,3 +313,22 @@ fn sixty_nodes_in_six_bridged_communities_find_every_record_once() {
     let borrowed = ticket(&nodes[0][0], &[&name(0), &peer(&nodes[0][1])]);
     outsider.refuses(&["community", "join", &borrowed], "is closed");
 }
+
+#[test]
+fn a_join_does_not_send_a_communitys_values_to_the_home_network() {
+    let ([here, outsider], [member]) = (network(), strangers());
+    member.json(&["community", "create", "circle"]);
+    admit(&member, "circle", &here);
+    let file = member.write("a.csv", "id,title,author\n1,Dossier,Hooke\n");
+    member.json(&["import", &file, "-c", "files"]);
+    member.json(&["collection", "share", "files", "circle"]);
+    let rows: String = (0..40).map(|row| format!("{row},Volume {row},Author {row}\n")).collect();
+    let file = outsider.write("b.csv", format!("id,title,author\n{rows}40,Micrographia,Hooke\n"));
+    outsider.json(&["import", &file, "-c", "open", "--public"]);
+
+    let query = r#"SELECT ?title { ?a dc:title "Dossier" ; dc:creator ?who . ?b dc:creator ?who ; dc:title ?title }"#;
+    let answer = here.json(&["query", query, "--explain"]);
+    assert_eq!(answer["results"]["bindings"].as_array().unwrap().len(), 2);
+    // The outsider sent all its records, so it was not told whose were wanted.
+    assert!(answer["explain"]["records_from_peers"].as_u64().unwrap() > 41, "{answer}");
+}

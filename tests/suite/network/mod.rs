@@ -2,8 +2,8 @@
 
 mod backbone;
 mod blocking;
-mod custody;
 mod communities;
+mod custody;
 mod grouping;
 mod lookup;
 mod namespaces;

@@ -99,8 +99,8 @@ fn three_nodes_give_the_tiers_of_one_and_send_no_later_ones() {
         let answer = search(&nodes[0], &[&query, flags].concat());
         json!([tiers(&answer), answer["explain"]["candidates"], answer["explain"]["rounds"]])
     };
-    assert_eq!(cost(&["--tiers", "1"]), json!([["1:b89"], 1, 3]));
-    assert_eq!(cost(&["-n", "4"]), json!([["1:b89", "2:b88", "3:b87", "4:b86"], 3, 5]));
+    assert_eq!(cost(&["--tiers", "1"]), json!([["1:b89"], 1, 4]));
+    assert_eq!(cost(&["-n", "4"]), json!([["1:b89", "2:b88", "3:b87", "4:b86"], 3, 6]));
 
     let parameters =
         [("q", "comet PREFER lowest(table:copies)"), ("lang", "prefer"), ("tiers", "2")];

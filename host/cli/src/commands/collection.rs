@@ -4,11 +4,14 @@ use clap::{ArgGroup, Args, Subcommand, ValueEnum};
 use stationer_model::Name;
 use stationer_node::access::{Members, Role, Roles, SetRole};
 use stationer_node::collections::{self, Configure, Summary};
+use stationer_node::communities::{Share, Shares};
 use stationer_node::{Error, Result};
 use stationer_store::Settings;
 
 use crate::Exit;
-use crate::console::{Console, Inputs, Output, Page, Style, confirm, count, is_interactive};
+use crate::console::{
+    Console, Inputs, Output, Page, Style, confirm, count, is_interactive, listed,
+};
 use crate::context::Context;
 
 #[derive(Subcommand)]
@@ -28,8 +31,8 @@ pub enum Command {
         #[arg(long, value_name = "TEXT")]
         description: Option<String>,
     },
-    /// Make a collection public or private, or describe it
-    #[command(group = ArgGroup::new("change").args(["public", "private", "description"]).required(true).multiple(true))]
+    /// Make a collection public or private, list it for look-up, or describe it
+    #[command(group = ArgGroup::new("change").args(["public", "private", "listed", "unlisted", "description"]).required(true).multiple(true))]
     Set {
         name: Name,
         /// Let peers and anonymous requests see it
@@ -38,12 +41,22 @@ pub enum Command {
         /// Hide it from them
         #[arg(long)]
         private: bool,
+        /// Let `lookup` find its records wherever it is visible; peers then hold copies of them
+        #[arg(long, conflicts_with = "unlisted")]
+        listed: bool,
+        /// Withdraw those copies
+        #[arg(long)]
+        unlisted: bool,
         /// Say what it holds
         #[arg(long, value_name = "TEXT")]
         description: Option<String>,
     },
     /// Give a collection another name; its records keep their identifiers
     Rename { name: Name, new_name: Name },
+    /// Let the members of a community see a collection; it does not become public
+    Share { name: Name, community: String },
+    /// Hide it from them again
+    Unshare { name: Name, community: String },
     /// Give a user a role in a collection, or take it away
     Role { name: Name, user: Name, role: RoleOrNone },
     /// List who has a role in a collection
@@ -83,8 +96,13 @@ impl From<RoleOrNone> for Option<Role> {
 
 impl Command {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
-        let unchanged =
-            |collection| Configure { collection, name: None, public: None, description: None };
+        let unchanged = |collection| Configure {
+            collection,
+            name: None,
+            public: None,
+            listed: None,
+            description: None,
+        };
         match self {
             Self::List => {
                 context.show(collections::List, |page, report| table(page, &report.collections))
@@ -92,15 +110,16 @@ impl Command {
             Self::Show { name } => context.show(collections::Show(name), describe),
             Self::Create { name, public, description } => context.show(
                 collections::Create(Settings {
-                    name,
                     public,
                     description: description.unwrap_or_default(),
+                    ..Settings::private(name)
                 }),
                 describe,
             ),
-            Self::Set { name, public, private, description } => context.show(
+            Self::Set { name, public, private, listed, unlisted, description } => context.show(
                 Configure {
                     public: (public || private).then_some(public),
+                    listed: (listed || unlisted).then_some(listed),
                     description,
                     ..unchanged(name)
                 },
@@ -108,6 +127,12 @@ impl Command {
             ),
             Self::Rename { name, new_name } => {
                 context.show(Configure { name: Some(new_name), ..unchanged(name) }, describe)
+            }
+            Self::Share { name, community } => {
+                context.show(Share { collection: name, community, shared: true }, shares)
+            }
+            Self::Unshare { name, community } => {
+                context.show(Share { collection: name, community, shared: false }, shares)
             }
             Self::Role { name, user, role } => {
                 context.show(SetRole { collection: name, user, role: role.into() }, members)
@@ -157,8 +182,19 @@ fn members(page: &mut Page, Members { collection, roles }: &Members) {
     page.table(["USER", "ROLE"], roles.iter().map(|it| [it.user.to_string(), it.role.to_string()]));
 }
 
+fn shares(page: &mut Page, Shares { collection, communities }: &Shares) {
+    match listed(communities.iter().map(|it| &it.name)) {
+        names if names.is_empty() => page.line(format!("{collection} is shared with no community")),
+        names => page.line(format!("{collection} is shared with {names}")),
+    }
+}
+
 fn visibility(collection: &Summary) -> String {
-    if collection.public { "public" } else { "private" }.into()
+    let access = if collection.public { "public" } else { "private" };
+    match listed(collection.communities.iter().map(|it| &it.name)) {
+        names if names.is_empty() => access.into(),
+        names => format!("{access}, shared with {names}"),
+    }
 }
 
 pub fn table(page: &mut Page, collections: &[Summary]) {
@@ -187,6 +223,7 @@ fn describe(page: &mut Page, collection: &Summary) {
         ("name", collection.name.to_string()),
         ("description", collection.description.clone()),
         ("access", visibility(collection)),
+        ("look-up", if collection.listed { "listed" } else { "unlisted" }.into()),
         ("records", collection.records.to_string()),
         ("id", collection.id.to_string()),
         (

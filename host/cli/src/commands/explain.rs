@@ -21,6 +21,7 @@ pub fn tell(explanation: &Explanation) {
         records_from_peers,
         rounds,
         candidates,
+        backbone_hops,
     } = explanation;
     for (number, Step { plan, select, peers_asked, matches, records_moved }) in (1..).zip(plans) {
         let plan = serde_json::to_string(plan).unwrap_or_default();
@@ -40,6 +41,9 @@ pub fn tell(explanation: &Explanation) {
         count(*candidates, "hit"),
         count(*records_moved, "record"),
     ));
+    if *backbone_hops > 0 {
+        note(format!("{} between super-peers", count(*backbone_hops, "hop")));
+    }
 }
 
 /// Adds the query's line to the message, with a mark under the place of the error.

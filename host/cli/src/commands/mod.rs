@@ -2,12 +2,15 @@
 
 mod channel;
 mod collection;
+mod community;
+mod custody;
 mod demo;
 mod doctor;
 mod document;
 mod explain;
 mod harvest;
 mod key;
+mod lookup;
 mod plugin;
 mod query;
 mod record;
@@ -45,6 +48,8 @@ pub enum Command {
     Formats,
     /// Search this node and its peers
     Search(search::Arguments),
+    /// Find records by ISBN, DOI, identifier, title or creator, without asking every peer
+    Lookup(lookup::Arguments),
     /// Ask this node and its peers in a graph language, such as SPARQL
     Query(query::Arguments),
     /// Show a record, from this node or a peer
@@ -62,6 +67,9 @@ pub enum Command {
     /// List, make, publish, rename and remove collections
     #[command(subcommand)]
     Collection(collection::Command),
+    /// Found, join, bridge and leave communities
+    #[command(subcommand)]
+    Community(community::Command),
     /// Add, list, change and remove users
     #[command(subcommand)]
     User(user::Command),
@@ -72,8 +80,10 @@ pub enum Command {
     Serve(serve::Arguments),
     /// Show the node's collections, components and peers
     Status,
-    /// List the node's peers, or forget one
+    /// List the node's peers and their health, or forget or block one
     Peers(status::Peers),
+    /// Show what is handed to a super-peer, and what is held for peers
+    Custody,
     /// Rebuild the look-ups and the search index from the histories
     Reindex(collection::Reindex),
     /// Derive again the records that a component produced
@@ -112,6 +122,7 @@ impl Command {
             Self::Export(arguments) => arguments.run(context),
             Self::Formats => transfer::formats(context),
             Self::Search(arguments) => arguments.run(context),
+            Self::Lookup(arguments) => arguments.run(context),
             Self::Query(arguments) => arguments.run(context),
             Self::Get(arguments) => arguments.run(context),
             Self::Edit(arguments) => arguments.run(context),
@@ -120,11 +131,13 @@ impl Command {
             Self::Restrict(arguments) => arguments.run(context),
             Self::Delete(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
+            Self::Community(command) => command.run(context),
             Self::User(command) => command.run(context),
             Self::Token(command) => command.run(context),
             Self::Serve(arguments) => arguments.run(context),
             Self::Status => status::run(context),
             Self::Peers(arguments) => arguments.run(context),
+            Self::Custody => custody::run(context),
             Self::Reindex(arguments) => arguments.run(context),
             Self::Reprocess(arguments) => arguments.run(context),
             Self::Plugin(command) => command.run(context),

@@ -1,12 +1,14 @@
 //! `search`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use console::Style;
 use stationer_model::Name;
-use stationer_node::Result;
-use stationer_node::search::{Answer, Highlight, Hit, Search};
+use stationer_node::access::Caller;
+use stationer_node::search::{Answer, Grouping, Highlight, Hit, Holder, Search, Stream};
+use stationer_node::{Io, Result};
 
 use super::explain;
 use super::query::read_query;
@@ -60,6 +62,21 @@ pub struct Arguments {
     /// How long to wait for peers [default: 5]
     #[arg(long, value_name = "SECONDS")]
     timeout: Option<f64>,
+    /// How many bridges between communities to cross [default: 8]
+    #[arg(long, value_name = "N")]
+    hops: Option<u8>,
+    /// Let super-peers ask only the peers that gave this query's best hits lately; may lose hits
+    #[arg(long)]
+    quick: bool,
+    /// Show each work once, with all who hold it
+    #[arg(long)]
+    group: bool,
+    /// Group this many of the first matching records [default: 500]
+    #[arg(long, value_name = "N")]
+    group_depth: Option<u32>,
+    /// While peers are slow, show what has been found so far
+    #[arg(long)]
+    stream: bool,
     /// Show the plan, the peers asked and the records moved
     #[arg(long)]
     explain: bool,
@@ -95,9 +112,19 @@ impl Arguments {
             collections: self.collection,
             local: self.local,
             timeout: self.timeout,
+            hops: self.hops,
+            quick: self.quick,
+            group: self.group,
+            group_depth: self.group_depth,
             explain: self.explain,
         };
-        let answer = context.run(search).map_err(|error| explain::pointing_into(&query, error))?;
+        let answer = if self.stream {
+            let drafts = Drafts { json: context.json };
+            context.session()?.run(Stream(search), &drafts)
+        } else {
+            context.run(search)
+        };
+        let answer = answer.map_err(|error| explain::pointing_into(&query, error))?;
         context.report(&answer, describe)?;
         answer.explain.iter().filter(|_| !context.json).for_each(explain::tell);
         for missing in &answer.peers.missing {
@@ -106,10 +133,37 @@ impl Arguments {
                 missing.peer, missing.reason
             ));
         }
-        if !answer.complete {
+        if answer.shortcut {
+            warning(
+                "only the peers that answered this query best were asked, so hits may be missing",
+            );
+        }
+        if !answer.peers.missing.is_empty() {
             note("If a peer has left for good, `stationer peers forget PEER` stops asking it.");
         }
-        Ok(if answer.complete { Exit::Done } else { Exit::Skipped })
+        Ok(if answer.peers.missing.is_empty() { Exit::Done } else { Exit::Skipped })
+    }
+}
+
+/// Prints the drafts of a [`Stream`] as they come.
+struct Drafts {
+    json: bool,
+}
+
+impl Io for Drafts {
+    fn caller(&self) -> Caller {
+        Caller::operator()
+    }
+
+    fn write(&self, line: &[u8]) -> io::Result<()> {
+        if self.json {
+            return io::stdout().write_all(line);
+        }
+        let mut page = Page::default();
+        describe(&mut page, &serde_json::from_slice(line)?);
+        page.styled([(Style::new().dim(), "So far; waiting for more peers")]);
+        page.line("");
+        io::stdout().write_all(page.into_text().as_bytes())
     }
 }
 
@@ -120,6 +174,9 @@ fn describe(page: &mut Page, answer: &Answer) {
             page.styled([(Style::new().bold(), format!("Tier {tier}"))]);
         }
         describe_hit(page, number, hit);
+        for Holder { peer, collection, id } in &hit.holders {
+            page.line(format!("     held by {peer} as {id} in {collection}"));
+        }
     }
     for (field, values) in &answer.facets {
         page.styled([(Style::new().bold(), field)]);
@@ -134,11 +191,20 @@ fn describe(page: &mut Page, answer: &Answer) {
             format!(", from this node and {} of {}", answer.peers.answered, count(asked, "peer"))
         }
     };
+    let (listed, works) = match answer.grouping {
+        Some(Grouping { works, exhaustive: true, .. }) => {
+            (works as u64, format!("{} in ", count(works, "work")))
+        }
+        Some(Grouping { works, records, .. }) => {
+            (works as u64, format!("{} in the first {records} of ", count(works, "work")))
+        }
+        None => (answer.total, String::new()),
+    };
     let shown = match answer.hits.len() {
-        shown if shown == 0 || shown as u64 == answer.total => String::new(),
+        shown if shown == 0 || shown as u64 == listed => String::new(),
         shown => format!("{} to {} of ", answer.offset + 1, answer.offset + shown),
     };
-    page.line(format!("{shown}{}{peers}", count(answer.total, "record")));
+    page.line(format!("{shown}{works}{}{peers}", count(answer.total, "record")));
 }
 
 fn describe_hit(page: &mut Page, number: usize, Hit { record, score, highlights, .. }: &Hit) {

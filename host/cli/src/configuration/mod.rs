@@ -12,9 +12,9 @@ use clap::Args;
 use serde::Deserialize;
 use stationer_http::{Limits, Network, ProxyHeader, PublicUrl, Settings};
 use stationer_node::Result;
+use stationer_node::backbone::{DEFAULT_CAPACITY, Role};
 use stationer_node::components::Inherit;
 use stationer_node::custody::Terms;
-use stationer_node::backbone::{DEFAULT_CAPACITY, Role};
 use stationer_node::network::{Conduct, Multiaddr};
 
 use self::value::{Period, Setting};

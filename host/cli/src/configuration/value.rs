@@ -9,8 +9,8 @@ use clap::ValueEnum;
 use jiff::{SignedDuration, Span, SpanRelativeTo};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 use stationer_http::{Network, ProxyHeader, PublicUrl};
-use stationer_node::components::Inherit;
 use stationer_node::backbone::Role;
+use stationer_node::components::Inherit;
 use stationer_node::network::Multiaddr;
 use stationer_node::{Error, Result};
 

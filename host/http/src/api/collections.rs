@@ -124,7 +124,8 @@ struct New {
 
 async fn create(call: Call) -> Result {
     let New { name, public, description } = call.json().await?;
-    let made = call.visitor.run(Create(Settings { name, public, description })).await?;
+    let settings = Settings { public, description, ..Settings::private(name) };
+    let made = call.visitor.run(Create(settings)).await?;
     created(call.visitor.base.api(&["collections", made.name.as_str()]), made)
 }
 
@@ -133,13 +134,14 @@ async fn create(call: Call) -> Result {
 struct Change {
     name: Option<Name>,
     public: Option<bool>,
+    listed: Option<bool>,
     description: Option<String>,
 }
 
 async fn change(call: Call) -> Result {
     let collection = call.parameters.get("collection")?;
-    let Change { name, public, description } = call.json().await?;
-    call.report(Configure { collection, name, public, description }).await
+    let Change { name, public, listed, description } = call.json().await?;
+    call.report(Configure { collection, name, public, listed, description }).await
 }
 
 async fn remove(call: Call) -> Result {

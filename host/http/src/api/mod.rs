@@ -1,9 +1,11 @@
 //! The routes. Each module declares its own, beside their handlers.
 
 mod collections;
+mod communities;
 mod components;
 mod files;
 mod jobs;
+mod lookup;
 mod node;
 mod query;
 mod records;
@@ -30,8 +32,10 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
     let modules = [
         node::routes,
         search::routes,
+        lookup::routes,
         query::routes,
         collections::routes,
+        communities::routes,
         transfer::routes,
         records::routes,
         files::routes,

@@ -1,14 +1,21 @@
 //! Searching. The parameters are the flags of `stationer search`.
 
+use std::io::Write;
+
 use axum::http::Method;
+use axum::response::IntoResponse;
+use stationer_node::Error;
 use stationer_node::access::Rule;
-use stationer_node::search::Search;
+use stationer_node::search::{Search, Stream};
 
 use crate::call::Call;
 use crate::parameters::Kind::{Boolean, Integer, Number, Text, Texts};
 use crate::parameters::Parameter;
 use crate::problem::Result;
 use crate::route::{Content, Route};
+use crate::stream;
+
+const LINES: &str = "application/x-ndjson";
 
 const PARAMETERS: &[Parameter] = &[
     Text.required("q", "The query"),
@@ -23,6 +30,10 @@ const PARAMETERS: &[Parameter] = &[
     Texts.optional("collection", "Only collections of this name, on any node"),
     Boolean.optional("local", "Whether to leave the peers out"),
     Number.optional("timeout", "Seconds to wait for peers in all; 5 if absent"),
+    Integer.optional("hops", "How many bridges between communities to cross; 8 if absent"),
+    Boolean.optional("quick", "Whether to ask only the peers that gave the best hits lately"),
+    Boolean.optional("group", "Whether to show each work once, with its holders"),
+    Integer.optional("group_depth", "How many of the first records to group; 500 if absent"),
     Boolean.optional("explain", "Whether to tell the plan, the peers asked and the records moved"),
 ];
 
@@ -36,14 +47,39 @@ pub(super) fn routes() -> Vec<Route> {
             search,
         )
         .gives(Content::Json("Answer")),
+        Route::new(
+            (Method::GET, "/api/v1/search/stream"),
+            Rule::Anyone,
+            (
+                "streamSearch",
+                "Search, with a line for each draft of the answer while peers are slow",
+            ),
+            PARAMETERS,
+            stream_search,
+        )
+        .gives(Content::Bytes(LINES)),
     ]
 }
 
 async fn search(call: Call) -> Result {
+    call.report(asked(&call)?).await
+}
+
+async fn stream_search(call: Call) -> Result {
+    let search = Stream(asked(&call)?);
+    let body = stream::body(&call.visitor, None, |worker, outlet| {
+        let answer = worker.run_with(search, worker.io().writing(&mut outlet.at_once()))?;
+        Ok(outlet.write_all(&answer.to_line()?).map_err(Error::from)?)
+    });
+    // The second header keeps nginx from holding the lines back.
+    Ok(([("content-type", LINES), ("x-accel-buffering", "no")], body.await?).into_response())
+}
+
+fn asked(call: &Call) -> Result<Search> {
     let given = &call.parameters;
     let fields =
         |name| given.all(name).flat_map(|list| list.split(',')).map(String::from).collect();
-    let search = Search {
+    Ok(Search {
         query: given.get("q")?,
         language: given.optional("lang")?,
         limit: given.optional("limit")?,
@@ -56,7 +92,10 @@ async fn search(call: Call) -> Result {
         collections: given.list("collection")?,
         local: given.flag("local")?,
         timeout: given.optional("timeout")?,
+        hops: given.optional("hops")?,
+        quick: given.flag("quick")?,
+        group: given.flag("group")?,
+        group_depth: given.optional("group_depth")?,
         explain: given.flag("explain")?,
-    };
-    call.report(search).await
+    })
 }

@@ -6,4 +6,5 @@ mod standard_number;
 mod words;
 
 pub(crate) use fold::is_unspaced;
+pub(crate) use standard_number::isbn_13;
 pub(crate) use words::Words;

@@ -99,7 +99,7 @@ fn is_group(word: &str) -> bool {
 }
 
 /// The ISBN-13 that `written` is or corresponds to, if its check digit is right.
-fn isbn_13(written: &[u8]) -> Option<[u8; 13]> {
+pub(crate) fn isbn_13(written: &[u8]) -> Option<[u8; 13]> {
     let value = |digit: &u8| if *digit == b'x' { 10 } else { u32::from(digit - b'0') };
     let check_digit = |isbn: &[u8; 13]| {
         let weighted = isbn[..12].iter().zip([1, 3].iter().cycle());

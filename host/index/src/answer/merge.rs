@@ -35,13 +35,8 @@ pub struct Hit {
 
 /// Makes one answer of the shards' answers to `query`. A record that two of them hold counts twice.
 pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
-    let (window, tiers) = (query.window as usize, query.tier_numbers());
-    let mut hits = Vec::new();
-    for (index, ranking) in rankings.iter().enumerate() {
-        hits.extend(ranking.hits.iter().take(window).map(|hit| (index, hit)));
-    }
-    hits.sort_by(|(_, a), (_, b)| a.compare(b, &tiers, &query.sort));
-    let hits = hits.into_iter().take(window).map(|(ranking, hit): (_, &Candidate)| Hit {
+    let tiers = query.tier_numbers();
+    let hits = best(query, rankings).into_iter().map(|(ranking, hit)| Hit {
         ranking,
         id: hit.id,
         score: hit.score,
@@ -63,4 +58,29 @@ pub fn merge(query: &Query, rankings: &[&Ranking]) -> Merged {
         facets_exact,
         browsed: stretch.map(|it| it.merge(rankings.iter().flat_map(|ranking| &ranking.browsed))),
     }
+}
+
+/// Drops the hits that others among `rankings` keep out of the window. No [`merge`] that takes in
+/// all of these rankings changes by it.
+pub fn trim(query: &Query, rankings: &mut [&mut Ranking]) {
+    let mut kept = vec![0; rankings.len()];
+    for (index, _) in best(query, &Vec::from_iter(rankings.iter().map(|ranking| &**ranking))) {
+        kept[index] += 1;
+    }
+    for (ranking, kept) in rankings.iter_mut().zip(kept) {
+        let dropped = ranking.hits.drain(kept..).len();
+        ranking.outranked = ranking.outranked.saturating_add(dropped as u32);
+    }
+}
+
+/// The hits in the window, each with the index of its ranking.
+fn best<'a>(query: &Query, rankings: &[&'a Ranking]) -> Vec<(usize, &'a Candidate)> {
+    let (window, tiers) = (query.window as usize, query.tier_numbers());
+    let mut hits = Vec::new();
+    for (index, ranking) in rankings.iter().enumerate() {
+        hits.extend(ranking.hits.iter().take(window).map(|hit| (index, hit)));
+    }
+    hits.sort_by(|(_, a), (_, b)| a.compare(b, &tiers, &query.sort));
+    hits.truncate(window);
+    hits
 }

@@ -11,7 +11,7 @@ mod statistics;
 pub(crate) use browse::Stretch;
 pub use facets::FacetCounts;
 pub(crate) use facets::{Listing, by_falling_count};
-pub use merge::{Hit, Merged, merge};
+pub use merge::{Hit, Merged, merge, trim};
 pub use ranking::Ranking;
 pub(crate) use ranking::{Candidate, Ranked, order};
 pub use statistics::Statistics;

@@ -17,6 +17,9 @@ pub struct Ranking {
     pub(crate) total: u64,
     /// The first of the matches, in order.
     pub(crate) hits: Vec<Candidate>,
+    /// How many more of them were [trimmed](super::trim) off.
+    #[serde(default)]
+    pub(crate) outranked: u32,
     pub(crate) facets: Vec<Listing>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) browsed: Vec<(String, u64)>,
@@ -64,6 +67,7 @@ impl Ranking {
         let keys = query.sort.iter().filter(|key| key.field != attribute::SCORE).count();
         let (tiers, room) = (query.tier_numbers(), self.total.min(query.window.into()));
         let has_tiers = query.tiers.is_some();
+        let listed = self.hits.len() as u64 + u64::from(self.outranked);
         let is_possible = |hit: &Candidate| {
             let mut texts = hit.keys.iter().flatten().chain([&hit.source_id]);
             hit.score.is_finite()
@@ -73,7 +77,7 @@ impl Ranking {
                 && texts.all(|text| text.len() <= MAX_KEY_BYTES)
         };
         self.total <= MAX_PLAUSIBLE_RECORDS
-            && (if has_tiers { 0 } else { room }..=room).contains(&(self.hits.len() as u64))
+            && (if has_tiers { 0 } else { room }..=room).contains(&listed)
             && self.hits.iter().all(is_possible)
             && self.hits.is_sorted_by(|a, b| a.compare(b, &tiers, &query.sort).is_le())
             && self.ids().collect::<HashSet<_>>().len() == self.hits.len()

@@ -158,6 +158,7 @@ impl Shard {
         Ok(Ranking {
             total,
             hits,
+            outranked: 0,
             facets: listings.collect(),
             browsed: browsed.unwrap_or_default(),
         })

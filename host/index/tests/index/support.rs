@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use stationer_index::{
-    Index, Merged, Offer, Position, Query, Ranking, Result, Shard, Statistics, Tiering, merge,
+    Index, Merged, Offer, Position, Query, Ranking, Result, Shard, Statistics, Tiering, merge, trim,
 };
 use stationer_model::plan::{Bound, Filter, Plan};
 use stationer_model::{Digest, Field, Flags, Lineage, Record, RecordId};
@@ -115,7 +115,16 @@ pub fn search_counting(shards: &[Shard], query: &Query) -> Result<(Merged, Traff
     let query = tiering.map_or_else(|| query.clone(), |tiering| tiering.query());
     assert!(rankings.iter().all(|ranking| ranking.is_plausible_for(&query)), "{rankings:?}");
     traffic.candidates = rankings.iter().map(|ranking| ranking.ids().len()).collect();
-    Ok((merge(&query, &rankings.iter().collect::<Vec<_>>()), traffic))
+    let merged = merge(&query, &Vec::from_iter(&rankings));
+
+    // As a super-peer does with those behind it.
+    trim(&query, &mut Vec::from_iter(rankings.iter_mut().skip(1)));
+    let passed_on: usize = rankings.iter().skip(1).map(|ranking| ranking.ids().len()).sum();
+    assert!(passed_on <= query.window as usize);
+    let is_plausible = |ranking| sent::<_, Ranking>(ranking).is_plausible_for(&query);
+    assert!(rankings.iter().all(is_plausible), "{rankings:?}");
+    assert_eq!(merge(&query, &Vec::from_iter(&rankings)), merged);
+    Ok((merged, traffic))
 }
 
 /// An index in a scratch folder.

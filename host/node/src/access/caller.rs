@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::Name;
+use stationer_model::{CommunityId, Name};
+use stationer_overlay::PeerId;
 use stationer_store::Collection;
 
 use super::accounts::User;
 use crate::error::listed;
+use crate::network::Realm;
 use crate::{Error, Kind, Node, Result};
 
 /// What a user may do in one collection. Each includes those before it.
@@ -61,12 +63,26 @@ enum Standing {
     Anonymous,
     User { user: Arc<User>, until: Option<Timestamp> },
     Operator,
+    Member(CommunityId),
+    Custodian(PeerId),
 }
 
 impl Caller {
-    /// Somebody unknown. A peer is this, with no address.
+    /// Somebody unknown.
     pub fn anonymous(address: Option<IpAddr>) -> Self {
         Self { standing: Standing::Anonymous, address }
+    }
+
+    /// A peer that asks this node about `owner`, who is away. It sees what `owner` handed over,
+    /// and nothing of this node's own.
+    pub(crate) fn custodian(owner: PeerId) -> Self {
+        Self { standing: Standing::Custodian(owner), address: None }
+    }
+
+    /// A peer that asks in `realm`. At home it sees the public collections, and in a community
+    /// those that are shared with it, and no others.
+    pub(crate) fn peer(realm: Realm) -> Self {
+        Self { standing: realm.map_or(Standing::Anonymous, Standing::Member), address: None }
     }
 
     /// Whoever can open the data directory.
@@ -118,6 +134,9 @@ impl Caller {
     }
 
     pub(crate) fn may(&self, role: Role, collection: &Collection) -> bool {
+        if let Standing::Member(community) = self.standing {
+            return role == Role::Reader && collection.is_shared_with(community);
+        }
         let held = self.user().and_then(|user| user.roles.get(&collection.id()));
         self.is_administrator()
             || held.is_some_and(|held| *held >= role)
@@ -135,6 +154,9 @@ impl Caller {
 
     /// The collections that they may read, by name. For them there are no others.
     pub(crate) fn visible(&self, node: &Node) -> Vec<Arc<Collection>> {
+        if let Standing::Custodian(owner) = self.standing {
+            return node.custody.collections(owner);
+        }
         let mut collections = node.library.collections.list();
         collections.retain(|collection| self.may(Role::Reader, collection));
         collections
@@ -147,7 +169,7 @@ impl Caller {
         name: &Name,
         role: Role,
     ) -> Result<Arc<Collection>> {
-        match node.library.collections.named(name).filter(|it| self.may(Role::Reader, it)) {
+        match self.visible(node).into_iter().find(|it| it.name() == *name) {
             Some(collection) => self.require(role, &collection).map(|()| collection),
             None => {
                 let hint = match listed(self.visible(node).iter().map(|it| it.name())) {
@@ -172,7 +194,7 @@ impl Caller {
     pub(super) fn user(&self) -> Option<&User> {
         match &self.standing {
             Standing::User { user, .. } => Some(user),
-            Standing::Anonymous | Standing::Operator => None,
+            _ => None,
         }
     }
 
@@ -180,7 +202,7 @@ impl Caller {
     pub(super) fn expires(&self) -> Option<Timestamp> {
         match self.standing {
             Standing::User { until, .. } => until,
-            Standing::Anonymous | Standing::Operator => None,
+            _ => None,
         }
     }
 

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// A place among one node's collections, which are listed in the order of their identifiers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub(super) collection: CollectionId,
     pub(super) sequence: u64,
     pub(super) entry: u64,

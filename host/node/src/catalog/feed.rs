@@ -30,6 +30,25 @@ pub(crate) struct Listing<C> {
     pub(crate) next: Option<C>,
 }
 
+impl Listing<Place> {
+    pub(super) fn places(&self) -> impl Iterator<Item = Place> {
+        self.items.iter().map(|&(_, place)| place).chain(self.next)
+    }
+
+    /// Of two pages that a node gave in two networks, where it shows different collections: the
+    /// one that comes first, going on to what either has next.
+    pub(super) fn earlier(self, other: Self) -> Self {
+        let start =
+            |it: &Self| it.places().next().map_or((true, None), |place| (false, Some(place)));
+        let (first, second) =
+            if start(&self) <= start(&other) { (self, other) } else { (other, self) };
+        let within = first.places().next().map(|place| place.collection);
+        let later = second.places().map(|place| place.collection).find(|&it| Some(it) > within);
+        let later = later.map(|collection| Place { collection, sequence: 0, entry: 0 });
+        Self { next: first.next.into_iter().chain(later).min(), ..first }
+    }
+}
+
 /// The page at `cursor`, which is from the first node that has any of the selection left.
 pub(crate) fn changes(
     reach: &Reach<'_>,
@@ -38,17 +57,17 @@ pub(crate) fn changes(
     cursor: Option<&str>,
 ) -> Result<Listing<String>> {
     let (nodes, cursor) = (reach.nodes()?, cursor.map(str::parse::<Cursor>).transpose()?);
-    if cursor.is_some_and(|cursor| !nodes.contains(&cursor.node)) {
+    if cursor.is_some_and(|cursor| !nodes.contains_key(&cursor.node)) {
         return Err(Error::invalid("the cursor is in a node that this listing does not reach"));
     }
-    let mut left = nodes.into_iter().filter(|node| cursor.is_none_or(|at| *node >= at.node));
-    while let Some(node) = left.next() {
+    let mut left = nodes.into_iter().filter(|(node, _)| cursor.is_none_or(|at| *node >= at.node));
+    while let Some((node, ways)) = left.next() {
         let start = cursor.filter(|cursor| cursor.node == node).and_then(|cursor| cursor.place);
-        let Listing { items, next } = reach.changes(node, selection, shape, start)?;
+        let Listing { items, next } = reach.changes(&ways, selection, shape, start)?;
         if !items.is_empty() || next.is_some() {
             let next = next
                 .map(|place| Cursor { node, place: Some(place) })
-                .or_else(|| left.next().map(|node| Cursor { node, place: None }));
+                .or_else(|| left.next().map(|(node, _)| Cursor { node, place: None }));
             let node = node.to_string();
             let items = items.into_iter().map(|(item, place)| (item, format!("{node}.{place}")));
             return Ok(Listing { items: items.collect(), next: next.map(|it| it.to_string()) });

@@ -3,6 +3,7 @@
 mod cursor;
 mod feed;
 mod protocol;
+mod reach;
 mod scan;
 mod secrets;
 mod shape;
@@ -15,12 +16,14 @@ use stationer_model::{CollectionId, Name, Record, RecordId};
 use stationer_store::{Collection, Revision};
 
 pub(crate) use feed::{Listing, Selection, changes};
-pub(crate) use protocol::{Reach, respond};
+pub(crate) use protocol::{Request, respond};
+pub(crate) use reach::Reach;
 pub(crate) use scan::{Moved, Scan, Search};
 pub(crate) use secrets::Secrets;
 pub(crate) use shape::Shape;
 
 use crate::access::{Caller, Role, Rule};
+use crate::network::Realm;
 use crate::records::RecordView;
 use crate::{Error, Io, Node, Operation, Result};
 
@@ -39,6 +42,9 @@ pub(crate) struct Item {
     /// Why it could not be given its [`Shape`].
     #[serde(skip)]
     pub(crate) problem: Option<String>,
+    /// The network in which a peer gave it.
+    #[serde(skip)]
+    pub(crate) realm: Realm,
 }
 
 impl Item {
@@ -49,7 +55,7 @@ impl Item {
             (!revision.is_deletion).then(Record::default)
         };
         let (id, changed) = (revision.id, Some(revision.changed));
-        Ok(Self { id, collection: collection.name(), changed, record, problem: None })
+        Ok(Self { id, collection: collection.name(), changed, record, problem: None, realm: None })
     }
 }
 

@@ -5,11 +5,12 @@ use std::collections::{HashSet, VecDeque};
 use serde::{Deserialize, Serialize};
 use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Name, Original, Record, RecordId};
-use stationer_overlay::PeerId;
 use stationer_store::Collection;
 
+use super::reach::Matched;
 use super::{Item, Reach};
 use crate::access::Caller;
+use crate::federation::Path;
 use crate::library::searchable;
 use crate::parallel::in_parallel;
 use crate::search::repairing;
@@ -50,8 +51,9 @@ pub(crate) struct Scan {
     search: Search,
     /// How many records match, whatever the limit.
     pub(crate) total: u64,
+    pub(crate) peers_asked: usize,
     /// Each with the peer that holds it, unless this node does.
-    parts: VecDeque<(Option<PeerId>, Matches)>,
+    parts: VecDeque<(Option<Path>, Matches)>,
     moved: Moved,
 }
 
@@ -64,24 +66,25 @@ pub(crate) struct Moved {
 }
 
 impl Moved {
-    fn add(&mut self, holder: Option<PeerId>, records: usize) {
+    fn add(&mut self, holder: Option<&Path>, records: usize) {
         self.records += records as u64;
         self.from_peers += holder.map_or(0, |_| records as u64);
     }
 }
 
 impl Scan {
-    /// Asks every node at once. A collection that several hold counts once.
+    /// Asks every node at once. A collection that is shared in several networks counts once.
     /// The peers are given `veiled` in place of the filter, if there is one.
     pub(crate) fn open(reach: &Reach<'_>, search: Search, veiled: Option<Filter>) -> Result<Self> {
         let mut left = search.limit.map_or(usize::MAX, |limit| limit as usize);
+        let Matched { parts, peers_asked } = reach.matches(&search, veiled)?;
         let (mut scan, mut seen) = (
-            Self { search, total: 0, parts: VecDeque::new(), moved: Moved::default() },
+            Self { search, total: 0, peers_asked, parts: VecDeque::new(), moved: Moved::default() },
             HashSet::new(),
         );
-        for (holder, mut part) in reach.matches(&scan.search, veiled)? {
-            scan.moved.add(holder, part.records.len());
-            if seen.insert(part.collection) {
+        for (holder, mut part) in parts {
+            scan.moved.add(holder.as_ref(), part.records.len());
+            if seen.insert((holder.as_ref().map(Path::peer), part.collection)) {
                 scan.total = scan.total.saturating_add(part.total);
                 part.records.truncate(left);
                 part.ids.truncate(left - part.records.len());
@@ -89,7 +92,7 @@ impl Scan {
                 scan.parts.extend((part.len() > 0).then_some((holder, part)));
             }
         }
-        scan.moved.rounds += u32::from(reach.peers() > 0);
+        scan.moved.rounds += u32::from(peers_asked > 0);
         let wanted = scan.search.limit.map_or(scan.total, |limit| scan.total.min(limit.into()));
         if wanted > MAX_SCANNED.into() {
             return Err(Error::invalid(format!(
@@ -108,16 +111,21 @@ impl Scan {
         {
             if part.records.is_empty() {
                 let ids: Vec<_> = part.ids.iter().take(room).copied().collect();
-                let read =
-                    reach.read(*holder, part.collection, &ids, self.search.select.as_deref())?;
+                let read = reach.read(
+                    holder.as_ref(),
+                    part.collection,
+                    &ids,
+                    self.search.select.as_deref(),
+                )?;
                 part.take(read);
-                self.moved.add(*holder, part.records.len());
+                self.moved.add(holder.as_ref(), part.records.len());
                 self.moved.rounds += u32::from(holder.is_some());
             }
+            let realm = holder.as_ref().and_then(Path::realm);
             for (id, record) in part.records.drain(..room.min(part.records.len())) {
                 bytes += record.fields.text_bytes();
                 let (collection, record) = (part.name.clone(), Some(record));
-                items.push(Item { id, collection, changed: None, record, problem: None });
+                items.push(Item { id, collection, changed: None, record, problem: None, realm });
             }
             self.parts.pop_front_if(|(_, part)| part.len() == 0);
         }

@@ -1,4 +1,5 @@
-//! Keeps what a component has read in private collections out of the plans that go to peers.
+//! Keeps what a component has read in private collections, or in a community, out of the plans
+//! that go to peers.
 //!
 //! A join sends the values that it has found so far. This recognises those values as they are; it
 //! cannot recognise what a query has computed from them.
@@ -27,7 +28,8 @@ impl Secrets {
     pub(crate) fn new(node: &Node, caller: &Caller, query: &str) -> Self {
         let private = caller.visible(node).into_iter().filter(|it| !it.is_public());
         let mut private: Vec<_> = private.map(|collection| collection.name()).collect();
-        if !private.is_empty() && node.link.members().is_ok_and(|members| members.is_empty()) {
+        let is_alone = || node.link.members().is_ok_and(|members| members.is_empty());
+        if !private.is_empty() && node.link.communities.is_empty() && is_alone() {
             private.clear();
         }
         Self { private, query: query.into(), ..Self::default() }
@@ -35,8 +37,10 @@ impl Secrets {
 
     /// Notes what is about to be given to the component.
     pub(crate) fn note(&mut self, item: &Item) {
-        if let Some(record) =
-            item.record.as_ref().filter(|_| self.private.contains(&item.collection))
+        if let Some(record) = item
+            .record
+            .as_ref()
+            .filter(|_| item.realm.is_some() || self.private.contains(&item.collection))
         {
             let id = item.id.to_string();
             let values =
@@ -55,7 +59,7 @@ impl Secrets {
     pub(crate) fn check(&self, plan: &Plan) -> Result<()> {
         if self.is_in(&plan.filter) || plan.prefer.iter().any(|it| self.is_preferred(it)) {
             return Err(Error::refused(
-                "the query would send the peers values from a private collection; \
+                "the query would send the peers values from a private collection or a community; \
                  search with --local, or make that collection public",
             ));
         }

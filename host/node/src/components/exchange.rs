@@ -7,6 +7,7 @@ use serde_bytes::ByteBuf;
 use stationer_model::{Description, Digest, MAX_COMPONENT_BYTES};
 use stationer_overlay::{PeerId, Protocol};
 
+use super::inherit::{Handler, passed_on};
 use crate::network::{Network, answer};
 use crate::{Error, Node, Result};
 
@@ -15,21 +16,30 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 const PART_TIMEOUT: Duration = Duration::from_secs(20);
 const DOWNLOAD_TIMEOUT: Duration = Duration::from_secs(300);
 
-/// Answered by the bytes, or by none if the peer lacks the component.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Request {
+pub(super) enum Request {
+    /// Answered by the bytes, or by none if the peer lacks the component.
     Part { digest: Digest, offset: u64, length: u32 },
+    /// Answered by what a super-peer passes on to its peers.
+    Handlers,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Reply {
+    Part(Option<ByteBuf>),
+    Handlers(Vec<Handler>),
 }
 
 pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
-    answer(request, |Request::Part { digest, offset, length }| {
-        let files = &node.registry.files;
-        Ok(files
-            .contains(digest)
-            .then(|| files.read_part(digest, offset, length.min(PART_BYTES)))
-            .transpose()?
-            .map(ByteBuf::from))
+    answer(request, |request| match request {
+        Request::Part { digest, offset, length } => {
+            let files = &node.registry.files;
+            let read = || files.read_part(digest, offset, length.min(PART_BYTES));
+            Ok(Reply::Part(files.contains(digest).then(read).transpose()?.map(ByteBuf::from)))
+        }
+        Request::Handlers => Ok(Reply::Handlers(passed_on(node))),
     })
 }
 

@@ -11,7 +11,7 @@ use stationer_trust::{Approval, PublicKey, Purpose, Release, Signed, Verified};
 
 use super::place::check_place;
 use super::resolve::age;
-use super::state::{Choice, Installation, MAX_EARLIER, State};
+use super::state::{Choice, Choices, Installation, MAX_EARLIER, State};
 use super::{Summary, Target, obtain, summary};
 use crate::error::listed;
 use crate::{Error, Io, Node, Operation, Progress, Result, trust};
@@ -104,6 +104,18 @@ impl Operation for Install {
     type Output = Summary;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
+        self.run_after(node, io, |_| Ok(()))
+    }
+}
+
+impl Install {
+    /// Installs together with the changes that `decide` makes, unless that fails.
+    pub(super) fn run_after(
+        self,
+        node: &Node,
+        io: &dyn Io,
+        decide: impl FnOnce(&mut Choices) -> Result<()>,
+    ) -> Result<Summary> {
         let (release, approval, granted, settings) = {
             let state = node.registry.state();
             let (release, approval) = self.admit(&state)?;
@@ -127,6 +139,8 @@ impl Operation for Install {
         let current = Choice { release: self.release, granted };
         let changed = node.registry.choose(|state, choices| {
             self.admit(state)?;
+            decide(choices)?;
+            choices.removed.remove(name);
             Ok(put(&mut choices.installed, name, current.clone()))
         })?;
         if changed {
@@ -147,9 +161,7 @@ impl Operation for Install {
         }
         summary::installed(node, name)
     }
-}
 
-impl Install {
     fn admit<'a>(&self, state: &'a State) -> Result<(&'a Signed<Release>, Approval)> {
         let release = state
             .release(self.release)

@@ -96,6 +96,8 @@ impl Operation for Remove {
             node.registry.choose(|_, choices| {
                 installation(choices, &self.name)?;
                 choices.installed.retain(|installation| installation.name != self.name);
+                choices.inherited.remove(&self.name);
+                choices.removed.insert(self.name.clone());
                 Ok(())
             })?;
         }

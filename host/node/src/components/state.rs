@@ -8,6 +8,7 @@ use stationer_model::{Digest, Name, Options};
 use stationer_sandbox::Limits;
 use stationer_trust::{Judge, Ledger, Policy, PublicKey, Release, Signed, Verified};
 
+use super::inherit::Handler;
 use crate::services::Host;
 
 /// How many earlier versions of a component can be rolled back to.
@@ -32,6 +33,12 @@ pub(crate) struct Choices {
     /// In the order they were first installed, which is their order of precedence.
     pub(super) installed: Vec<Installation>,
     pub(super) settings: BTreeMap<Name, Settings>,
+    /// What was last taken from a super-peer, under each name that the operator has left to it.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) inherited: BTreeMap<Name, Handler>,
+    /// The names that the operator removed, which no super-peer brings back.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) removed: BTreeSet<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

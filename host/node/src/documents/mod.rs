@@ -7,6 +7,7 @@ mod process;
 mod processing;
 mod retrieve;
 mod selection;
+mod texts;
 mod twins;
 
 pub use attach::Attach;
@@ -15,4 +16,5 @@ pub(crate) use passages::{FullText, Passage};
 pub use process::{Process, Processed, Subject};
 pub(crate) use processing::{Processor, TEXT, count_pages, process};
 pub(crate) use retrieve::{choose_file, read_part, write_file};
+pub(crate) use texts::{HeldTexts, Texts};
 pub(crate) use twins::Twins;

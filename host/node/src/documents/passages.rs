@@ -9,6 +9,7 @@ use stationer_index::Highlighter;
 use stationer_model::{Attachment, Digest, Field, Fields, Record, vocabulary};
 use stationer_store::Files;
 
+use super::Texts;
 use crate::access::{Restrictions, Use};
 use crate::{Error, Result};
 
@@ -28,6 +29,12 @@ struct Page {
     /// From 1; 0 in a document without pages.
     page: u32,
     text: String,
+}
+
+impl Page {
+    fn is_open(&self, file: &Attachment, restrictions: &Restrictions) -> bool {
+        restrictions.allow(&file.name, Use::View((self.page > 0).then_some(self.page)))
+    }
 }
 
 /// A place in a record's files where a query's words are.
@@ -55,12 +62,10 @@ impl FullText {
     }
 
     /// A text that is lost must not keep the rest of a collection from being searched.
-    fn of(files: &Files, file: &Attachment) -> Self {
-        let load = |digest| -> Result<Self> {
-            let json = files
-                .read(digest)?
-                .ok_or_else(|| Error::not_found(format!("{digest} is missing")))?;
-            serde_json::from_slice(&json).map_err(Error::failed)
+    fn of(texts: &Texts, record: &Record, file: &Attachment) -> Option<Self> {
+        let load = || -> Result<Option<Self>> {
+            let json = texts.read(record, file)?;
+            json.map(|json| serde_json::from_slice(&json).map_err(Error::failed)).transpose()
         };
         let warn = |error: &Error| {
             tracing::warn!(
@@ -68,24 +73,34 @@ impl FullText {
                 file.name
             )
         };
-        file.text.and_then(|digest| load(digest).inspect_err(warn).ok()).unwrap_or_default()
+        load().inspect_err(warn).ok().flatten()
+    }
+
+    /// The pages of one of a record's files that anybody may search now, as they would be stored.
+    pub(crate) fn open_part(
+        texts: &Texts,
+        record: &Record,
+        file: &Attachment,
+    ) -> Result<Option<Vec<u8>>> {
+        let Some(mut text) = Self::of(texts, record, file) else { return Ok(None) };
+        let restrictions = Restrictions::on_searching(record, Timestamp::now());
+        text.0.retain(|page| page.is_open(file, &restrictions));
+        serde_json::to_vec(&text).map(Some).map_err(Error::failed)
     }
 
     /// The pages of a record's files that `restrictions` leave open, until they add up to `limit` bytes.
     fn pages<'a>(
-        files: &'a Files,
+        texts: &'a Texts,
         record: &'a Record,
         restrictions: &'a Restrictions,
         limit: usize,
     ) -> impl Iterator<Item = (&'a Attachment, Page)> {
         let mut bytes = 0;
-        let pages = record
-            .files
-            .iter()
-            .flat_map(|file| Self::of(files, file).0.into_iter().map(move |page| (file, page)));
-        let is_open = |(file, Page { page, .. }): &(&Attachment, Page)| {
-            restrictions.allow(&file.name, Use::View((*page > 0).then_some(*page)))
-        };
+        let pages = record.files.iter().flat_map(|file| {
+            let text = Self::of(texts, record, file).unwrap_or_default();
+            text.0.into_iter().map(move |page| (file, page))
+        });
+        let is_open = |(file, page): &(&Attachment, Page)| page.is_open(file, restrictions);
         pages.filter(is_open).take_while(move |(_, page)| {
             bytes += page.text.len();
             bytes <= limit
@@ -95,21 +110,21 @@ impl FullText {
     /// `record` as the index takes it at `time`, with a further value for each open page; and when
     /// more may open.
     pub(crate) fn added_to(
-        files: &Files,
+        texts: &Texts,
         mut record: Record,
         time: Timestamp,
     ) -> (Record, Option<Timestamp>) {
         let restrictions = Restrictions::on_searching(&record, time);
-        let mut fields = std::mem::take(&mut record.fields);
-        for (_, page) in Self::pages(files, &record, &restrictions, MAX_INDEXED_BYTES) {
-            fields.push(Field::text(vocabulary::FULL_TEXT, &page.text));
+        let pages = Self::pages(texts, &record, &restrictions, MAX_INDEXED_BYTES);
+        for page in pages.map(|(_, page)| page).collect::<Vec<_>>() {
+            record.fields.push(Field::text(vocabulary::FULL_TEXT, &page.text));
         }
-        (Record { fields, ..record }, restrictions.next_end())
+        (record, restrictions.next_end())
     }
 
     /// The open pages that show the most different matches, the earlier first among equals.
     pub(crate) fn passages(
-        files: &Files,
+        texts: &Texts,
         record: &Record,
         highlighter: &Highlighter,
     ) -> Vec<Passage> {
@@ -125,7 +140,7 @@ impl FullText {
             })
         };
         let restrictions = Restrictions::on_searching(record, Timestamp::now());
-        let mut passages: Vec<_> = Self::pages(files, record, &restrictions, MAX_SCANNED_BYTES)
+        let mut passages: Vec<_> = Self::pages(texts, record, &restrictions, MAX_SCANNED_BYTES)
             .filter_map(passage)
             .collect();
         passages.sort_by_cached_key(|Passage { text, matches, .. }| {

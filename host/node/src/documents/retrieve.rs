@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use serde_bytes::ByteBuf;
 use stationer_model::{Attachment, Digest, Hasher, Record, RecordId};
-use stationer_overlay::{PeerId, Protocol};
 
 use crate::access::{Caller, Use};
 use crate::error::listed;
+use crate::federation::{Federation, Path};
 use crate::search::Request;
 use crate::{Error, Io, Node, Result};
 
@@ -32,24 +32,20 @@ pub(crate) fn choose_file<'a>(record: &'a Record, name: Option<&str>) -> Result<
 pub(crate) fn write_file(
     node: &Node,
     io: &dyn Io,
-    holder: Option<PeerId>,
+    holder: Option<&Path>,
     id: RecordId,
     file: &Attachment,
     range: Range<u64>,
 ) -> Result<()> {
-    let gone = || Error::failed(format!("{} cannot be fetched: the network is gone", file.name));
-    let remote = holder.map(|peer| Some((peer, node.link.present()?)));
-    let remote = remote.map(|remote| remote.ok_or_else(gone)).transpose()?;
     let (mut offset, end) = (range.start, range.end.min(file.size));
     let mut hasher = (offset == 0 && end == file.size).then(Hasher::default);
     while offset < end {
         let wanted = (end - offset).min(PART_BYTES.into()) as u32;
-        let mut part = match &remote {
+        let mut part = match holder {
             None => node.library.files.read_part(file.digest, offset, wanted)?,
-            Some((peer, network)) => {
+            Some(peer) => {
                 let request = Request::File { record: id, digest: file.digest, offset };
-                let part =
-                    network.ask_one::<ByteBuf>(*peer, Protocol::Search, request, PART_TIMEOUT);
+                let part = Federation::alone(node).ask_one::<ByteBuf>(peer, request, PART_TIMEOUT);
                 part.map_err(|reason| {
                     Error::failed(format!("{} did not arrive from {peer}: {reason}", file.name))
                 })?
@@ -85,6 +81,12 @@ pub(crate) fn read_part(
         let restrictions = caller.clearance(&collection).at(&record);
         for file in record.files.iter().filter(|file| file.digest == digest) {
             match restrictions.check(&file.name, Use::Download) {
+                Ok(()) if collection.is_replica() => {
+                    refusal = Error::not_found(
+                        "the library that has it is off, and its super-peer holds only its \
+                         catalogue; try again later",
+                    );
+                }
                 Ok(()) => {
                     return Ok(node.library.files.read_part(digest, offset, PART_BYTES)?.into());
                 }

@@ -22,7 +22,9 @@ const COMMIT_RECORDS: usize = 4096;
 pub(crate) fn searchable(node: &Node, collection: &Arc<Collection>) -> Result<Shard> {
     let follower = node.library.follower(collection)?;
     let shard = follower.shard()?;
-    if shard.due(seconds(Timestamp::now()))?.is_empty() || follower.is_importing() {
+    // Only its owner can commit to a collection that is in custody here.
+    let cannot_commit = collection.is_replica() || follower.is_importing();
+    if cannot_commit || shard.due(seconds(Timestamp::now()))?.is_empty() {
         return Ok(shard);
     }
     let Some(node) = node.this.upgrade() else { return Ok(shard) };

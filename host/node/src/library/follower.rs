@@ -12,10 +12,10 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use parking_lot::{Mutex, MutexGuard};
 use stationer_index::{Index, Position, Shard, Writer};
-use stationer_store::{Change, Check, Collection, Files};
+use stationer_store::{Change, Check, Collection};
 
 use super::embargo::due_at;
-use crate::documents::FullText;
+use crate::documents::{FullText, Texts};
 use crate::{Error, Kind, Result};
 
 /// How often a long import's records become searchable. Each time costs the index a segment.
@@ -25,7 +25,7 @@ const PATIENCE: Duration = Duration::from_secs(600);
 
 pub(crate) struct Follower {
     collection: Arc<Collection>,
-    files: Files,
+    texts: Texts,
     index: Index,
     writing: Mutex<()>,
     /// How many operations are writing the history with the index close behind.
@@ -35,7 +35,7 @@ pub(crate) struct Follower {
 }
 
 impl Follower {
-    pub(super) fn open(collection: Arc<Collection>, files: Files, folder: &Path) -> Result<Self> {
+    pub(super) fn open(collection: Arc<Collection>, texts: Texts, folder: &Path) -> Result<Self> {
         let index = Index::open(folder)?;
         if let Some(position) = index.position()
             && !collection.has_commit(position.sequence, position.commit)?
@@ -44,7 +44,7 @@ impl Follower {
         }
         Ok(Self {
             collection,
-            files,
+            texts,
             index,
             writing: Mutex::new(()),
             alongside: AtomicUsize::new(0),
@@ -60,7 +60,7 @@ impl Follower {
         Ok(self.index.shard(&self.collection.name()))
     }
 
-    pub(super) fn is_importing(&self) -> bool {
+    pub(crate) fn is_importing(&self) -> bool {
         self.alongside.load(Ordering::SeqCst) > 0
     }
 
@@ -183,7 +183,7 @@ impl Follower {
             Some(time) => time,
             None => *time.insert(self.collection.commit(sequence)?.commit.time),
         };
-        let (record, opens) = FullText::added_to(&self.files, record, time);
+        let (record, opens) = FullText::added_to(&self.texts, record, time);
         Ok(writer.add_until(id, &record, opens.map(due_at))?)
     }
 }

@@ -10,15 +10,21 @@ use std::sync::atomic::AtomicU64;
 use parking_lot::Mutex;
 use stationer_index::Shard;
 use stationer_model::{CollectionId, Name};
-use stationer_store::{Collection, Collections, DataDirectory, Files, Folder, Head};
+use stationer_store::{
+    Collection, Collections, DataDirectory, Disclosure, Files, Folder, Head, Replicas,
+};
 
 pub(crate) use self::embargo::searchable;
 pub(crate) use self::follower::Follower;
+use crate::documents::{HeldTexts, Texts};
 use crate::error::listed;
 use crate::{Error, Result};
 
 pub(crate) struct Library {
     pub(crate) collections: Collections,
+    /// Peers' collections, in custody here.
+    pub(crate) held: Replicas,
+    held_texts: Folder,
     /// The records' files, and their text.
     pub(crate) files: Files,
     /// What processors gave for those files: a cache.
@@ -34,15 +40,22 @@ impl Library {
     pub(crate) fn open(directory: &DataDirectory) -> Result<Self> {
         let (collections, indexes) =
             (Collections::open(directory)?, directory.root().folder("tantivy")?);
-        for name in indexes.list()? {
-            if name.parse().is_ok_and(|id| collections.get(id).is_none()) {
-                indexes.remove(&name)?;
+        let custody = directory.root().folder("custody")?;
+        let (copies, held_texts) = (custody.folder("collections")?, custody.folder("texts")?);
+        let held = Replicas::open(&collections, copies, "custody", Disclosure::Current)?;
+        for folder in [&indexes, &held_texts] {
+            for name in folder.list()? {
+                if name.parse().is_ok_and(|id| collections.get(id).or(held.get(id)).is_none()) {
+                    folder.remove(&name)?;
+                }
             }
         }
         let (files, derived) =
             (Files::new(directory.root().folder("files")?), directory.root().folder("derived")?);
         Ok(Self {
             collections,
+            held,
+            held_texts,
             files,
             derived,
             derived_for_readers: AtomicU64::new(0),
@@ -73,13 +86,38 @@ impl Library {
         if let Some(follower) = followers.get(&collection.id()) {
             return Ok(follower.clone());
         }
+        // A search can outlast a copy, which must not get an index again.
+        if collection.is_replica()
+            && !self.held.get(collection.id()).is_some_and(|held| Arc::ptr_eq(&held, collection))
+        {
+            return Err(stationer_store::Error::Removed(collection.name()).into());
+        }
         let follower = Arc::new(Follower::open(
             collection.clone(),
-            self.files.clone(),
+            self.texts(collection)?,
             &self.indexes.path().join(collection.id().to_string()),
         )?);
         followers.insert(collection.id(), follower.clone());
         Ok(follower)
+    }
+
+    pub(crate) fn texts(&self, collection: &Collection) -> Result<Texts> {
+        match collection.is_replica() {
+            true => self.held_texts(collection.id()).map(Texts::Held),
+            false => Ok(Texts::Own(self.files.clone())),
+        }
+    }
+
+    pub(crate) fn held_texts(&self, id: CollectionId) -> Result<HeldTexts> {
+        Ok(HeldTexts(self.held_texts.folder(&id.to_string())?))
+    }
+
+    /// Erases a collection that is in custody here, with its text and its index.
+    pub(crate) fn release(&self, id: CollectionId) -> Result<()> {
+        self.held.remove(id)?;
+        self.followers.lock().remove(&id);
+        self.held_texts.remove(&id.to_string())?;
+        Ok(self.indexes.remove(&id.to_string())?)
     }
 
     /// A view of the index that has every finished change.

@@ -34,9 +34,7 @@ impl Handler for Responder {
                 .unwrap_or_default(),
             _ if !self.serves(peer) => Vec::new(),
             // These answer with what is public, which a community is not necessarily given.
-            Protocol::Backbone
-            | Protocol::Components
-            | Protocol::Statements
+            Protocol::Backbone | Protocol::Components | Protocol::Statements
                 if self.1.is_some() =>
             {
                 Vec::new()

@@ -9,6 +9,7 @@ use stationer_overlay::PeerId;
 use super::{RecordView, find, missing};
 use crate::access::{Caller, Clearance, Role, Rule, Use};
 use crate::documents::{choose_file, write_file};
+use crate::federation::Path;
 use crate::search::fetch_anywhere;
 use crate::transfer::{Log, Place, Sink, Written};
 use crate::{Error, Io, Kind, Node, Operation, Result};
@@ -28,7 +29,7 @@ struct Located {
     collection: Name,
     record: Record,
     /// `None` for this node.
-    peer: Option<PeerId>,
+    holder: Option<Path>,
     clearance: Clearance,
 }
 
@@ -48,7 +49,7 @@ impl Located {
     ) -> Result<&Attachment> {
         let file = choose_file(&self.record, name)?;
         self.clearance.at(&self.record).check(&file.name, Use::Download)?;
-        write_file(node, io, self.peer, self.id, file, range.unwrap_or(0..file.size))?;
+        write_file(node, io, self.holder.as_ref(), self.id, file, range.unwrap_or(0..file.size))?;
         Ok(file)
     }
 }
@@ -56,7 +57,7 @@ impl Located {
 impl Get {
     /// The peer that has the record, if this node does not.
     pub(crate) fn holder(&self, node: &Node, caller: &Caller) -> Option<PeerId> {
-        self.locate(node, caller).ok()?.peer
+        Some(self.locate(node, caller).ok()?.holder?.peer())
     }
 
     fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
@@ -67,12 +68,12 @@ impl Get {
                 id: held.id,
                 collection: held.collection.name(),
                 record: held.record,
-                peer: None,
+                holder: None,
                 clearance: caller.clearance(&held.collection),
             }),
             // A collection that is not found here may be a peer's.
             (Ok(None) | Err(Error { kind: Kind::NotFound, .. }), Ok(id)) => {
-                let (peer, collection, record) = fetch_anywhere(node, id)?;
+                let (path, collection, record) = fetch_anywhere(node, caller, id)?;
                 if within.is_some_and(|name| *name != collection) {
                     return Err(missing(&self.id, within));
                 }
@@ -80,7 +81,7 @@ impl Get {
                     id,
                     collection,
                     record,
-                    peer: Some(peer),
+                    holder: Some(path),
                     clearance: Clearance::Foreign,
                 })
             }

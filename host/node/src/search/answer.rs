@@ -7,10 +7,11 @@ use stationer_index::Highlighter;
 use stationer_model::vocabulary;
 use stationer_overlay::PeerId;
 
-use super::{Match, Results};
+use super::{Grouping, Holder, Match, Results};
 use crate::documents::Passage;
 use crate::explain::Explanation;
 use crate::records::RecordView;
+use crate::{Error, Result};
 
 /// The report of a [`Search`](super::Search).
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,12 +22,21 @@ pub struct Answer {
     pub offset: usize,
     /// One page of them.
     pub hits: Vec<Hit>,
+    /// How the hits were grouped into works, if they were. `total` still counts records.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub grouping: Option<Grouping>,
     /// For each field that was asked for, its commonest values.
     pub facets: BTreeMap<String, Vec<FacetValue>>,
     /// False if a field has so many values that its counts may be too low.
     pub facets_exact: bool,
-    /// Whether every peer answered.
+    /// Whether every peer that may have a match answered.
     pub complete: bool,
+    /// Whether some of those were not asked, for a quick answer. Then it is not `complete`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shortcut: bool,
+    /// Whether a later answer of a [`Stream`](super::Stream) will replace this one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub draft: bool,
     /// Who was asked.
     pub peers: Peers,
     /// How it was answered, if that was asked.
@@ -36,9 +46,26 @@ pub struct Answer {
 
 impl Answer {
     pub(super) fn new(results: Results, offset: usize, highlighter: &Highlighter) -> Self {
-        let Results { total, hits, facets, facets_exact, complete, peers, .. } = results;
+        let Results { total, hits, facets, facets_exact, complete, shortcut, peers, .. } = results;
         let hits = hits.into_iter().map(|found| Hit::new(found, highlighter)).collect();
-        Self { total, offset, hits, facets, facets_exact, complete, peers, explain: None }
+        Self {
+            total,
+            offset,
+            hits,
+            grouping: None,
+            facets,
+            facets_exact,
+            complete,
+            shortcut,
+            peers,
+            draft: false,
+            explain: None,
+        }
+    }
+
+    /// As one line of JSON.
+    pub fn to_line(&self) -> Result<Vec<u8>> {
+        Ok((serde_json::to_string(self).map_err(Error::failed)? + "\n").into())
     }
 }
 
@@ -60,11 +87,14 @@ pub struct Hit {
     pub page: Option<u32>,
     /// Where it matches.
     pub highlights: Vec<Highlight>,
+    /// In a grouped answer, every record of its work, this one first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holders: Vec<Holder>,
 }
 
 impl Hit {
     fn new(found: Match, highlighter: &Highlighter) -> Self {
-        let Match { id, collection, record, score, tier, peer, clearance, passages } = found;
+        let Match { id, collection, record, score, tier, peer, clearance, passages, .. } = found;
         let in_fields = highlighter.highlight(&record.fields).into_iter().map(Into::into);
         Self {
             record: RecordView::seen_with(clearance, Some((id, &collection)), &record),
@@ -72,6 +102,7 @@ impl Hit {
             tier,
             peer,
             page: passages.first().map(|passage| passage.page).filter(|&page| page > 0),
+            holders: Vec::new(),
             highlights: in_fields.chain(passages.into_iter().map(Into::into)).collect(),
         }
     }
@@ -129,7 +160,7 @@ pub struct FacetValue {
 /// The other nodes that took part in a search.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Peers {
-    /// How many were asked.
+    /// How many were asked. Super-peers leave out those that cannot have a match.
     pub asked: usize,
     /// How many of them answered.
     pub answered: usize,

@@ -1,10 +1,12 @@
 //! Searching this node's collections and its peers' as one catalogue.
 
 mod answer;
-mod cache;
+mod anywhere;
 mod coordinator;
+mod group;
 mod protocol;
 mod results;
+mod stream;
 
 use std::time::{Duration, Instant};
 
@@ -14,12 +16,15 @@ use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
 use stationer_model::{Name, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
-pub(crate) use cache::StatisticsCache;
-pub(crate) use protocol::{Request, fetch_anywhere, respond};
+pub(crate) use anywhere::fetch_anywhere;
+pub use group::{Grouping, Holder};
+pub(crate) use protocol::{Request, merge_rankings, respond};
 pub(crate) use results::{Match, Results};
+pub use stream::Stream;
 
 use self::coordinator::{Coordinator, Extra};
 use crate::access::{Caller, Rule};
+use crate::federation::{DEFAULT_HOPS, Federation, MAX_HOPS};
 use crate::network::peer_id;
 use crate::query::Asking;
 use crate::{Error, Io, Kind, Node, Operation, Result};
@@ -62,6 +67,14 @@ pub struct Search {
     pub local: bool,
     /// How long to wait for peers in all, in seconds.
     pub timeout: Option<f64>,
+    /// How many bridges between communities to cross.
+    pub hops: Option<u8>,
+    /// Whether super-peers may ask only the peers that gave this query's best hits lately.
+    pub quick: bool,
+    /// Whether to show the records of one work as one hit.
+    pub group: bool,
+    /// How many of the first matching records to group.
+    pub group_depth: Option<u32>,
     /// Whether to tell how it was answered.
     pub explain: bool,
 }
@@ -77,16 +90,26 @@ impl Operation for Search {
         let asking = Asking { node, caller, local: self.local, explain: self.explain };
         let (plan, mut explain) = asking.translate(language, &self.query)?;
         let plan = self.laid_over(plan)?;
-        let run =
-            Run { local: self.local, timeout, extra: Extra::Passages, named: &self.collections };
-        let results = run.execute(node, caller, &plan)?;
+        let run = Run {
+            hops: self.hops.map_or(Ok(DEFAULT_HOPS), hops)?,
+            shortcuts: self.quick,
+            named: &self.collections,
+            ..Run::new(self.local, timeout, Extra::Passages)
+        };
+        let (results, groups) = if self.group || self.group_depth.is_some() {
+            let (results, groups) = group::search(&plan, self.group_depth, |plan, passages| {
+                let extra = if passages { Extra::Passages } else { Extra::Nothing };
+                Run { extra, ..run }.execute(node, caller, plan)
+            })?;
+            (results, Some(groups))
+        } else {
+            (run.execute(node, caller, &plan)?, None)
+        };
         if let Some(explanation) = &mut explain {
             explanation.searched(&plan, &results, peer_id(node)?);
         }
-        Ok(Answer {
-            explain,
-            ..Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter))
-        })
+        let answer = Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter));
+        Ok(Answer { explain, ..answer }.grouped(groups))
     }
 }
 
@@ -101,12 +124,15 @@ pub(crate) fn run_plan(
     originals: bool,
 ) -> Result<Results> {
     let extra = if originals { Extra::Originals } else { Extra::Nothing };
-    Run { local, timeout, extra, named: &[] }.execute(node, caller, plan)
+    Run::new(local, timeout, extra).execute(node, caller, plan)
 }
 
 /// How a plan is run.
+#[derive(Clone, Copy)]
 struct Run<'a> {
     local: bool,
+    hops: u8,
+    shortcuts: bool,
     timeout: Duration,
     extra: Extra,
     /// Any of these collections that is neither here nor with a peer is a typing error.
@@ -114,13 +140,22 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    fn new(local: bool, timeout: Duration, extra: Extra) -> Self {
+        Self { local, hops: DEFAULT_HOPS, shortcuts: false, timeout, extra, named: &[] }
+    }
+
     fn execute(&self, node: &Node, caller: &Caller, plan: &Plan) -> Result<Results> {
         let query = Query::new(plan, DEFAULT_LIMIT)?;
         let (started, patience) = (Instant::now(), self.timeout.mul_f64(JOINING_SHARE));
-        let network = if self.local { None } else { node.link.reach_within(node, patience)? };
+        let mut federation = if self.local {
+            Federation::alone(node)
+        } else {
+            Federation::of(node, caller, patience)?
+        };
+        (federation.hops, federation.shortcuts) = (self.hops, self.shortcuts);
         let timeout = self.timeout - started.elapsed().min(patience);
         repairing(node, caller, || {
-            let coordinator = Coordinator::new(node, network.clone(), caller, timeout, self.extra)?;
+            let coordinator = Coordinator::new(node, &federation, caller, timeout, self.extra)?;
             coordinator.search(query.clone(), plan.offset as usize, self.named)
         })
     }
@@ -178,7 +213,7 @@ pub(crate) fn repairing<T>(
     })
 }
 
-fn timeout(seconds: f64) -> Result<Duration> {
+pub(crate) fn timeout(seconds: f64) -> Result<Duration> {
     let timeout = Duration::try_from_secs_f64(seconds)
         .ok()
         .filter(|timeout| !timeout.is_zero() && *timeout <= MAX_TIMEOUT);
@@ -188,6 +223,13 @@ fn timeout(seconds: f64) -> Result<Duration> {
             MAX_TIMEOUT.as_secs()
         ))
     })
+}
+
+fn hops(hops: u8) -> Result<u8> {
+    if hops > MAX_HOPS {
+        return Err(Error::invalid(format!("a search can cross at most {MAX_HOPS} bridges")));
+    }
+    Ok(hops)
 }
 
 /// A bare word that is no known field is a typing error, and would silently match nothing.

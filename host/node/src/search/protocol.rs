@@ -1,31 +1,28 @@
-//! `/stationer/search/1`: what peers ask each other, and this node's answers.
+//! What peers ask each other in a search, and this node's answers.
 //!
-//! A peer is an anonymous [`Caller`] with no address, so nothing private or restricted reaches it.
+//! A peer is a [`Caller`] with no name or address, so nothing private or restricted reaches it.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use stationer_index::{Demand, Highlighter, Offer, Position, Query, Ranking, Statistics};
+use stationer_index::{Demand, Highlighter, Offer, Position, Query, Ranking, Statistics, trim};
 use stationer_model::plan::Filter;
-use stationer_model::{CollectionId, Digest, Name, Record, RecordId};
-use stationer_overlay::{PeerId, Protocol};
+use stationer_model::{CollectionId, Digest, Name, Record, RecordId, Salt};
+use stationer_store::Collection;
 
-use super::{JOINING_SHARE, repairing};
+use super::repairing;
 use crate::access::Caller;
 use crate::documents::{FullText, Passage, read_part};
-use crate::error::listed;
+use crate::federation::{Interest, Question};
 use crate::library::searchable;
-use crate::network::answer;
-use crate::{Error, Node, Result};
-
-const FETCH_TIMEOUT: Duration = Duration::from_secs(5);
+use crate::network::{decode, reply};
+use crate::{Node, Result};
 
 /// A reply to `Fetch` stops once it is this large, and the rest is asked for again.
 const FETCH_BYTES: usize = 8 << 20;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Request {
     /// Answered by a [`Holding`] for each public collection.
@@ -75,6 +72,12 @@ pub(super) struct Rankings {
     pub(super) rankings: Vec<(CollectionId, Ranking)>,
 }
 
+impl Rankings {
+    pub(super) fn is_plausible_for(&self, query: &Query) -> bool {
+        self.rankings.iter().all(|(_, ranking)| ranking.is_plausible_for(query))
+    }
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Wanted {
     /// Any public one if absent.
@@ -85,6 +88,8 @@ pub(crate) struct Wanted {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Found {
     pub(super) collection: Name,
+    /// With its owner's key, this gives the collection's lineage.
+    pub(super) salt: Salt,
     pub(super) record: Record,
     pub(super) passages: Vec<Passage>,
 }
@@ -92,38 +97,71 @@ pub(super) struct Found {
 impl Found {
     pub(super) fn new(
         node: &Node,
-        collection: Name,
+        collection: &Collection,
         record: Record,
         highlighter: Option<&Highlighter>,
-    ) -> Self {
-        let passages = highlighter
-            .map(|highlighter| FullText::passages(&node.library.files, &record, highlighter));
-        Self { collection, record, passages: passages.unwrap_or_default() }
+    ) -> Result<Self> {
+        let passages = match highlighter {
+            Some(it) => FullText::passages(&node.library.texts(collection)?, &record, it),
+            None => Vec::new(),
+        };
+        let (collection, salt) = (collection.name(), collection.head().commit.salt);
+        Ok(Self { collection, salt, record, passages })
     }
 }
 
-pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
-    let peer = &Caller::anonymous(None);
-    answer(request, |request| match request {
+impl Request {
+    pub(crate) fn interest(&self) -> Interest<'_> {
+        match self {
+            Self::Statistics { filter } => Interest::Ranking(filter),
+            Self::Fetch { records, .. } if records.len() == 1 => Interest::Holding(records[0].id),
+            _ => Interest::Everybody,
+        }
+    }
+}
+
+impl From<Request> for Question {
+    fn from(request: Request) -> Self {
+        Self::Search(request)
+    }
+}
+
+pub(crate) fn respond(node: &Node, peer: &Caller, request: &Request) -> Vec<u8> {
+    reply(match request {
         Request::Statistics { filter } => {
-            repairing(node, peer, || statistics(node, peer, &filter)).map(Reply::Statistics)
+            repairing(node, peer, || statistics(node, peer, filter)).map(Reply::Statistics)
         }
         Request::Offer { query, statistics, demands } => {
-            repairing(node, peer, || offer(node, peer, &query, &statistics, &demands))
+            repairing(node, peer, || offer(node, peer, query, statistics, demands))
                 .map(Reply::Offer)
         }
         Request::Rank { query, statistics, collections } => {
-            repairing(node, peer, || rank(node, peer, &query, &statistics, &collections))
+            repairing(node, peer, || rank(node, peer, query, statistics, collections))
                 .map(Reply::Rank)
         }
         Request::Fetch { records, originals, highlight } => {
-            fetch(node, peer, &records, originals, highlight.as_ref().map(Highlighter::new))
+            fetch(node, peer, records, *originals, highlight.as_ref().map(Highlighter::new))
                 .map(Reply::Fetch)
         }
-        Request::File { record, digest, offset } => {
+        &Request::File { record, digest, offset } => {
             read_part(node, peer, record, digest, offset).map(Reply::File)
         }
     })
+}
+
+/// Takes out of several nodes' [`Rankings`] the hits that cannot be among the best of them all.
+/// A reply that is no such thing, or cannot be true, is left for the asker to judge.
+pub(crate) fn merge_rankings<'a>(query: &Query, replies: impl Iterator<Item = &'a mut Vec<u8>>) {
+    let readable = |bytes: &'a mut Vec<u8>| {
+        let reply = decode::<Rankings>(bytes).ok()?;
+        reply.is_plausible_for(query).then_some((bytes, reply))
+    };
+    let mut replies: Vec<_> = replies.filter_map(readable).collect();
+    let rankings = replies.iter_mut().flat_map(|(_, reply)| &mut reply.rankings);
+    trim(query, &mut Vec::from_iter(rankings.map(|(_, ranking)| ranking)));
+    for (bytes, rankings) in replies {
+        *bytes = reply(Ok(rankings));
+    }
 }
 
 fn statistics(node: &Node, peer: &Caller, filter: &Filter) -> Result<Vec<Holding>> {
@@ -184,7 +222,7 @@ fn fetch(
         let candidates =
             public.iter().filter(|collection| within.is_none_or(|id| id == collection.id()));
         let mut held = candidates
-            .filter_map(|collection| Some((collection.name(), collection.get(*id).transpose()?)));
+            .filter_map(|collection| Some((collection, collection.get(*id).transpose()?)));
         let Some((collection, record)) = held.next() else {
             replies.push(None);
             continue;
@@ -195,40 +233,10 @@ fn fetch(
         }
         bytes += record.fields.text_bytes()
             + record.original.as_ref().map_or(0, |original| original.bytes.len());
-        replies.push(Some(Found::new(node, collection, record, highlighter.as_ref())));
+        replies.push(Some(Found::new(node, collection, record, highlighter.as_ref())?));
         if bytes >= FETCH_BYTES {
             break;
         }
     }
     Ok(replies)
-}
-
-/// Asks every peer for a record, and takes the first copy that comes.
-pub(crate) fn fetch_anywhere(node: &Node, id: RecordId) -> Result<(PeerId, Name, Record)> {
-    let Some(network) = node.link.reach_within(node, FETCH_TIMEOUT.mul_f64(JOINING_SHARE))? else {
-        return Err(Error::not_found(format!("there is no record {id} on this node")));
-    };
-    let request = Request::Fetch {
-        records: vec![Wanted { collection: None, id }],
-        originals: true,
-        highlight: None,
-    };
-    let mut silent = Vec::new();
-    for (peer, reply) in
-        network.ask_all::<Vec<Option<Found>>>(Protocol::Search, &request, FETCH_TIMEOUT)
-    {
-        silent.extend(reply.is_err().then_some(peer));
-        if let Some(Found { collection, record, .. }) = reply.into_iter().flatten().flatten().next()
-        {
-            return Ok((peer, collection, record));
-        }
-    }
-    Err(Error::not_found(if silent.is_empty() {
-        format!("there is no record {id} on this node or its peers")
-    } else {
-        format!(
-            "there is no record {id} on this node or the peers that answered; {} did not",
-            listed(silent)
-        )
-    }))
 }

@@ -82,8 +82,9 @@ impl Catalog {
         });
         let facets = facets.collect();
 
-        let split = |Match { id, collection, record, score, tier, .. }| {
-            let item = Item { id, collection, changed: None, record: Some(record), problem: None };
+        let split = |Match { id, collection, record, score, tier, realm, .. }| {
+            let item =
+                Item { id, collection, changed: None, record: Some(record), problem: None, realm };
             (item, (score, tier))
         };
         let (items, ranks): (Vec<_>, Vec<_>) = results.hits.into_iter().map(split).unzip();
@@ -147,7 +148,7 @@ impl Catalog {
         let reach = self.reach(is_local)?;
         let scan = Scan::open(&reach, search, self.secrets.lock().veiled(&plan.filter))?;
         let note = |trace: &Arc<Mutex<Explanation>>| {
-            trace.lock().issued(&plan, select.as_deref(), reach.peers(), scan.total)
+            trace.lock().issued(&plan, select.as_deref(), scan.peers_asked, scan.total)
         };
         Ok(OpenScan { step: self.trace.as_ref().map_or(0, note), scan, is_local })
     }
@@ -230,7 +231,7 @@ impl Catalog {
 
     fn found(&self, item: Item) -> Found {
         self.secrets.lock().note(&item);
-        let Item { id, collection, changed, record, problem } = item;
+        let Item { id, collection, changed, record, problem, .. } = item;
         let mut attributes =
             Vec::from_iter(changed.map(|time| (attribute::CHANGED, format!("{time:.0}"))));
         attributes.extend(problem.map(|problem| (attribute::PROBLEM, problem)));

@@ -100,8 +100,7 @@ impl Task {
     ) -> Result<Vec<Arc<Collection>>> {
         let mut made = Vec::new();
         for name in &self.collections {
-            let settings =
-                Settings { name: name.clone(), public: self.public, description: String::new() };
+            let settings = Settings { public: self.public, ..Settings::private(name.clone()) };
             match node.library.collections.create(settings, &node.key) {
                 Err(stationer_store::Error::NameTaken(_)) => {}
                 created => made.push(created?),

@@ -1,8 +1,8 @@
 //! Every operation, by name.
 
 use crate::{
-    Error, Io, Node, Operation, Result, access, catalog, collections, communities, components, custody, documents,
-    lookup, network, query, records, search, services, status, transfer, trust,
+    Error, Io, Node, Operation, Result, access, catalog, collections, communities, components,
+    custody, documents, lookup, network, query, records, search, services, status, transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {

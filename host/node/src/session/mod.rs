@@ -109,6 +109,7 @@ impl Drop for Owned {
     fn drop(&mut self) {
         self.node.services.stop();
         self.server.stop();
+        self.node.backbone.stop();
         self.node.link.leave();
     }
 }

@@ -120,7 +120,7 @@ impl Operation for Import {
 }
 
 fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {
-    let settings = Settings { name: name.clone(), public: false, description: String::new() };
+    let settings = Settings::private(name.clone());
     match node.library.collections.create(settings, &node.key) {
         Err(stationer_store::Error::NameTaken(_)) => Ok((node.library.named(name)?, false)),
         created => Ok((created?, true)),

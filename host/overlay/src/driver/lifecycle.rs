@@ -9,12 +9,14 @@ use tokio::{
     time::{Instant, timeout},
 };
 
-use super::{Contacts, Driver, Greeter, Ledger, Notifier, Relays, Server, Throttle, events::Event, unix_time};
+use super::{
+    Contacts, Driver, Greeter, Ledger, Notifier, Relays, Server, Throttle, events::Event, unix_time,
+};
 use crate::{
     Config, Error, Handler, address,
     admission::Porter,
-    identity,
     dht::Dht,
+    identity,
     membership::Membership,
     swarm::{self, Swarm, cause, transport},
 };

@@ -44,7 +44,12 @@ pub(crate) struct Behaviour {
     mdns: Toggle<mdns::tokio::Behaviour>,
 }
 
-pub(crate) fn build(key: &Keypair, timing: &Timing, porter: Option<Porter>, policy: &Policy) -> Result<Swarm, Error> {
+pub(crate) fn build(
+    key: &Keypair,
+    timing: &Timing,
+    porter: Option<Porter>,
+    policy: &Policy,
+) -> Result<Swarm, Error> {
     let limits = ConnectionLimits::default()
         .with_max_pending_incoming(Some(MAX_HANDSHAKES))
         .with_max_pending_outgoing(Some(MAX_HANDSHAKES))

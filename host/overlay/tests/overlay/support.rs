@@ -87,7 +87,15 @@ pub fn config(listen: &str, join: &[Multiaddr]) -> Config {
         ..Timing::default()
     };
     let listen = vec![listen.parse().unwrap()];
-    Config { secret, listen, join: join.to_vec(), remembered: Vec::new(), admission: None, policy: Default::default(), timing }
+    Config {
+        secret,
+        listen,
+        join: join.to_vec(),
+        remembered: Vec::new(),
+        admission: None,
+        policy: Default::default(),
+        timing,
+    }
 }
 
 /// Dropping a node kills it: its sockets close with no goodbye.

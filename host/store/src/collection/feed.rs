@@ -60,7 +60,10 @@ impl Collection {
 
     /// The record as a revision left it.
     pub fn record_at(&self, revision: &Revision) -> Result<Option<Record>> {
-        (!revision.is_deletion).then(|| self.read(revision.id, revision.location)).transpose()
+        match revision.is_deletion {
+            true => Ok(None),
+            false => self.read_if_disclosed(revision.id, revision.location),
+        }
     }
 
     /// Up to `limit` revisions from `start` on, of those made within `period`.
@@ -117,7 +120,7 @@ impl Collection {
     }
 
     /// The head, once any commit that already has its date is a part of it.
-    fn settled_head(&self) -> Arc<Head> {
+    pub fn settled_head(&self) -> Arc<Head> {
         let _no_commit_under_way = self.committing.lock();
         self.head()
     }

@@ -3,8 +3,11 @@
 mod feed;
 mod registry;
 mod replay;
+mod replicas;
 mod sieve;
+mod supply;
 mod transaction;
+mod watch;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -15,11 +18,13 @@ use stationer_model::{CollectionId, Name, Record, RecordId};
 pub use feed::{Mark, Revision, Revisions};
 pub use registry::Collections;
 pub use replay::Change;
+pub use replicas::{Checked, Incoming, Replicas};
+pub use supply::Disclosure;
 pub use transaction::Transaction;
 
 use crate::Result;
 use crate::history::{Check, Head, History, Pack, Table};
-use crate::lookup::{Database, Location, Lookup};
+use crate::lookup::{Location, Lookup};
 
 /// Neighbouring records are often read together, as in an export or a repeated import.
 const CACHED_PACKS: usize = 8;
@@ -29,6 +34,8 @@ const CACHED_PACKS: usize = 8;
 pub struct Collection {
     id: CollectionId,
     history: History,
+    /// How much it has, if it is a copy of somebody else's.
+    replica: Option<Disclosure>,
     head: RwLock<Arc<Head>>,
     /// Locked for writing only while it is rebuilt.
     lookup: RwLock<Lookup>,
@@ -37,6 +44,7 @@ pub struct Collection {
     /// Held from the dating of a commit until it is the head.
     committing: Mutex<()>,
     recent_packs: Mutex<VecDeque<(u64, Arc<Pack>)>>,
+    watcher: watch::Watcher,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,16 +56,23 @@ enum Condition {
 }
 
 impl Collection {
-    fn open(id: CollectionId, history: History, table: &Database) -> Result<Self> {
+    fn open(
+        id: CollectionId,
+        history: History,
+        lookup: Lookup,
+        replica: Option<Disclosure>,
+    ) -> Result<Self> {
         let head = history.open(history.length()?.saturating_sub(1))?.head()?;
         let collection = Self {
             id,
             history,
+            replica,
             head: RwLock::new(Arc::new(head)),
-            lookup: RwLock::new(Lookup::new(table, id)),
+            lookup: RwLock::new(lookup),
             writer: Mutex::new(Condition::Ready),
             committing: Mutex::default(),
             recent_packs: Mutex::default(),
+            watcher: watch::Watcher::default(),
         };
         collection.catch_up(&collection.lookup.read())?;
         Ok(collection)
@@ -66,6 +81,11 @@ impl Collection {
     /// Its name on every node.
     pub fn id(&self) -> CollectionId {
         self.id
+    }
+
+    /// Whether it is one of a set of [`Replicas`], and so not this node's own.
+    pub fn is_replica(&self) -> bool {
+        self.replica.is_some()
     }
 
     /// Its latest commit.
@@ -83,6 +103,16 @@ impl Collection {
         self.head.read().commit.settings.public
     }
 
+    /// Whether its records can be looked up through the DHT.
+    pub fn is_listed(&self) -> bool {
+        self.head.read().commit.settings.listed
+    }
+
+    /// Whether the members of a community may see it.
+    pub fn is_shared_with(&self, community: stationer_model::CommunityId) -> bool {
+        self.head.read().commit.settings.communities.contains(&community)
+    }
+
     /// The identifier that the record `source_id` has or would have here.
     pub fn record_id(&self, source_id: &str, occurrence: u32) -> RecordId {
         RecordId::new(self.head.read().commit.lineage, source_id, occurrence)
@@ -91,13 +121,22 @@ impl Collection {
     /// The latest version of a record, unless it was deleted.
     pub fn get(&self, id: RecordId) -> Result<Option<Record>> {
         let versions = self.lookup.read().get(id)?;
-        versions.map(|versions| self.read(id, versions.latest)).transpose()
+        versions.map_or(Ok(None), |versions| self.read_if_disclosed(id, versions.latest))
     }
 
     /// The last version of a record that was deleted, and has not been added again.
     pub fn deleted(&self, id: RecordId) -> Result<Option<Record>> {
         let location = self.lookup.read().before_deletion(id)?;
-        location.map(|location| self.read(id, location)).transpose()
+        location.map_or(Ok(None), |location| self.read_if_disclosed(id, location))
+    }
+
+    fn read_if_disclosed(&self, id: RecordId, at: Location) -> Result<Option<Record>> {
+        let is_withheld = self.may_lack_versions() && self.pack(at)?.is_withheld(at.index.into());
+        (!is_withheld).then(|| self.read(id, at)).transpose()
+    }
+
+    fn may_lack_versions(&self) -> bool {
+        self.replica == Some(Disclosure::Current)
     }
 
     fn read(&self, id: RecordId, at: Location) -> Result<Record> {

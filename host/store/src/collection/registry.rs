@@ -4,22 +4,24 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use parking_lot::{Mutex, RwLock};
-use stationer_model::{CollectionId, Lineage, Name};
+use stationer_model::{CollectionId, Lineage, Name, Salt};
 use stationer_trust::{SecretKey, Signed, random};
 
+use super::watch::Watcher;
 use super::{Collection, Condition};
 use crate::history::{Commit, Head, History, Settings};
-use crate::lookup;
+use crate::lookup::{self, Lookup};
 use crate::{DataDirectory, Error, Folder, Result};
 
 /// Every collection in a data directory. No two have the same name.
 #[derive(Debug)]
 pub struct Collections {
     folder: Folder,
-    table: lookup::Database,
+    pub(super) table: lookup::Database,
     all: RwLock<Vec<Arc<Collection>>>,
     /// Held from checking that a name is free until it is taken.
     naming: Mutex<()>,
+    watcher: Watcher,
 }
 
 impl Collections {
@@ -35,16 +37,23 @@ impl Collections {
     fn try_open(directory: &DataDirectory) -> Result<Self> {
         let (folder, table) =
             (directory.root().folder("collections")?, lookup::open(directory.root())?);
-        let mut all = Vec::new();
+        let (mut all, watcher) = (Vec::new(), Watcher::default());
         for name in folder.list()? {
             let Ok(id) = name.parse() else { continue };
             let history = History(folder.folder(&name)?);
             // A folder without a first commit is a creation that was cut short.
             if history.length()? > 0 {
-                all.push(Arc::new(Collection::open(id, history, &table)?));
+                let collection = Collection::open(id, history, Lookup::new(&table, id), None)?;
+                all.push(Arc::new(Collection { watcher: watcher.clone(), ..collection }));
             }
         }
-        Ok(Self { folder, table, all: RwLock::new(all), naming: Mutex::new(()) })
+        Ok(Self { folder, table, all: RwLock::new(all), naming: Mutex::new(()), watcher })
+    }
+
+    /// Has `callback` called after each change to a collection that is or was public, before the
+    /// call that made the change returns. Only the first callback counts.
+    pub fn watch(&self, callback: impl Fn() + Send + Sync + 'static) {
+        self.watcher.set(callback);
     }
 
     /// All of them, by name.
@@ -68,11 +77,12 @@ impl Collections {
     pub fn create(&self, settings: Settings, key: &SecretKey) -> Result<Arc<Collection>> {
         let _naming = self.naming.lock();
         self.check_free(&settings.name)?;
-        let time = Timestamp::now();
+        let (time, salt) = (Timestamp::now(), Salt::from_bytes(random()));
         let commit = Commit {
             parents: Vec::new(),
             owner: key.public(),
-            lineage: Lineage::from_bytes(random()),
+            lineage: Lineage::new(key.public().as_bytes(), salt),
+            salt,
             time,
             message: "create the collection".into(),
             settings,
@@ -84,8 +94,11 @@ impl Collections {
         let id = CollectionId::from(head.commit.digest());
         let history = History(self.folder.folder(&id.to_string())?);
         history.append(History::start_file(&history.0)?, &head)?;
-        let collection = Arc::new(Collection::open(id, history, &self.table)?);
+        let lookup = Lookup::new(&self.table, id);
+        let collection = Collection::open(id, history, lookup, None)?;
+        let collection = Arc::new(Collection { watcher: self.watcher.clone(), ..collection });
         self.all.write().push(collection.clone());
+        self.watcher.notify_if(collection.is_public());
         Ok(collection)
     }
 
@@ -112,6 +125,7 @@ impl Collections {
         self.folder.remove(&collection.id.to_string())?;
         *condition = Condition::Removed;
         self.all.write().retain(|other| other.id != collection.id);
+        self.watcher.notify_if(collection.is_public());
         collection.lookup.read().clear().map(|()| true)
     }
 

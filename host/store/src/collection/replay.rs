@@ -14,7 +14,8 @@ pub struct Change {
     pub id: RecordId,
     /// Whether there was a version before.
     pub existed: bool,
-    /// The new version; `None` if the record was deleted.
+    /// The new version; `None` if the record was deleted, or if this is a copy from which the
+    /// version was withheld.
     pub record: Option<Record>,
 }
 
@@ -52,7 +53,8 @@ impl Collection {
                         file.damaged(format!("record {} does not match its digest", entry.id))
                     })
                 };
-                let record = (entry.kind != Kind::Delete).then(read).transpose()?;
+                let is_withheld = self.may_lack_versions() && pack.is_withheld(index);
+                let record = (entry.kind != Kind::Delete && !is_withheld).then(read).transpose()?;
                 visit(Change { id: entry.id, existed: entry.kind != Kind::Add, record })?;
             }
         }
@@ -73,8 +75,10 @@ impl Collection {
                 {
                     let here = Location { sequence, pack_offset: table.offset, index };
                     let versions = self.lookup.read().get(entry.id)?;
-                    if let Some(versions) = versions.filter(|versions| versions.first == here) {
-                        visit(entry.id, self.read(entry.id, versions.latest)?)?;
+                    if let Some(versions) = versions.filter(|versions| versions.first == here)
+                        && let Some(record) = self.read_if_disclosed(entry.id, versions.latest)?
+                    {
+                        visit(entry.id, record)?;
                     }
                 }
             }

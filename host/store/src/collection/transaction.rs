@@ -44,7 +44,7 @@ impl Collection {
     pub fn begin<'a>(&'a self, key: &'a SecretKey) -> Result<Transaction<'a>> {
         let condition = self.lock_writer()?;
         let head = self.head();
-        if head.commit.owner != key.public() {
+        if head.commit.owner != key.public() || self.is_replica() {
             return Err(Error::NotOwner(self.name()));
         }
         Ok(Transaction {
@@ -74,6 +74,7 @@ impl Collection {
                     Arc::new(self.commit(self.history.length()?.saturating_sub(1))?);
                 self.catch_up(&self.lookup.read())?;
                 *condition = Condition::Ready;
+                self.watcher.notify_if(true);
             }
         }
         Ok(condition)
@@ -122,6 +123,20 @@ impl Transaction<'_> {
         self.settings.public = public;
     }
 
+    /// Sets whether the members of a community may see the collection.
+    pub fn set_shared(&mut self, community: stationer_model::CommunityId, shared: bool) {
+        if shared {
+            self.settings.communities.insert(community);
+        } else {
+            self.settings.communities.remove(&community);
+        }
+    }
+
+    /// Sets whether the collection's records can be looked up through the DHT.
+    pub fn set_listed(&mut self, listed: bool) {
+        self.settings.listed = listed;
+    }
+
     /// Sets the collection's description.
     pub fn describe(&mut self, description: String) {
         self.settings.description = description;
@@ -149,6 +164,7 @@ impl Transaction<'_> {
                 parents: vec![parent.commit.digest()],
                 owner: parent.commit.owner,
                 lineage: parent.commit.lineage,
+                salt: parent.commit.salt,
                 time,
                 message: message.to_owned(),
                 settings: this.settings.clone(),
@@ -167,7 +183,9 @@ impl Transaction<'_> {
             this.exists.clear();
             this.changes = 0;
             Ok(())
-        })
+        })?;
+        self.collection.watcher.notify_if(parent.commit.settings.public || self.settings.public);
+        Ok(())
     }
 
     fn exists(&self, id: RecordId) -> Result<bool> {

@@ -1,6 +1,8 @@
+use std::collections::BTreeSet;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::{Digest, Lineage, Name};
+use stationer_model::{CommunityId, Digest, Lineage, Name, Salt};
 use stationer_trust::{Body, PublicKey, Signed};
 
 /// One step of a collection's history.
@@ -12,8 +14,10 @@ pub struct Commit {
     pub parents: Vec<Digest>,
     /// The key that signs the history.
     pub owner: PublicKey,
-    /// What the collection shares with its branches. It is random, so no two first commits are alike.
+    /// What the collection shares with its branches. It is made of its founder's key and `salt`.
     pub lineage: Lineage,
+    /// Random, so no two first commits are alike.
+    pub salt: Salt,
     /// When it was made, by its owner's clock.
     pub time: Timestamp,
     /// What it does.
@@ -46,6 +50,20 @@ pub struct Settings {
     /// What it holds, in its owner's words.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub description: String,
+    /// The communities whose members may see it, whether or not it is public.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub communities: BTreeSet<CommunityId>,
+    /// Whether its records can be looked up through the DHT, wherever it is visible.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub listed: bool,
+}
+
+impl Settings {
+    /// Those of a collection that is neither public, shared nor described.
+    pub fn private(name: Name) -> Self {
+        let (description, communities) = Default::default();
+        Self { name, public: false, description, communities, listed: false }
+    }
 }
 
 /// A commit, with its place in this node's copy of the history.
@@ -57,4 +75,11 @@ pub struct Head {
     pub applied: Timestamp,
     /// The commit.
     pub commit: Signed<Commit>,
+}
+
+impl Head {
+    /// What a commit counts for without its packs: at least the block that its file takes.
+    pub(crate) fn weight(&self) -> u64 {
+        self.commit.size().max(4096) as u64
+    }
 }

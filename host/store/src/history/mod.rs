@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use stationer_trust::Signed;
 
 pub use commit::{Commit, Head, Settings};
-pub use pack::Check;
+pub use pack::{Check, MAX_PACK_BYTES};
 pub(crate) use pack::{Kind, Pack, PackBuilder, Table};
 
 use crate::folder::Staged;
@@ -123,6 +123,11 @@ impl CommitFile<'_> {
             Ok(table)
         };
         commit.packs.iter().map(read).collect()
+    }
+
+    /// Where the pack with this number starts.
+    pub(crate) fn pack_offset(&self, number: usize) -> Result<u64> {
+        (0..number).try_fold(MAGIC.len() as u64, |offset, _| Table::skip(self, offset))
     }
 
     fn read(&self, offset: u64, length: usize) -> Result<Vec<u8>> {

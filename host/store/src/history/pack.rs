@@ -3,6 +3,8 @@
 //! A commit signs only the table, which names each record by digest. So a record's content can be
 //! compressed differently, or purged, and the history still verifies.
 
+use std::ops::Range;
+
 use stationer_model::{Digest, Record, RecordId};
 use zstd::bulk::Compressor;
 
@@ -17,6 +19,9 @@ const MAX_ENTRIES: usize = 1024;
 const MAX_RECORD_BYTES: usize = 64 << 20;
 /// The fastest levels skip entropy coding. Readers take any level.
 const COMPRESSION_LEVEL: i32 = -1;
+
+/// No pack is larger, even if its records do not compress.
+pub const MAX_PACK_BYTES: usize = MAX_RECORD_BYTES + (1 << 20);
 
 /// The number of entries (4) and the length of the compressed body (4).
 const HEADER_BYTES: usize = 8;
@@ -72,15 +77,36 @@ pub(crate) struct Table {
 
 impl Table {
     pub(crate) fn read(file: &CommitFile<'_>, offset: u64) -> Result<Self> {
-        let header = file.read(offset, HEADER_BYTES)?;
-        let mut header = header.as_slice();
-        let (count, body_length) =
-            (u32::from_le_bytes(take(&mut header)), u32::from_le_bytes(take(&mut header)));
-        let bytes = file.read(offset + HEADER_BYTES as u64, count as usize * ENTRY_BYTES)?;
-        let entries = bytes.chunks_exact(ENTRY_BYTES).map(Entry::read).collect::<Option<_>>();
-        let entries = entries
-            .ok_or_else(|| file.damaged(format!("the pack at byte {offset} is malformed")))?;
-        Ok(Self { offset, digest: Digest::of(&bytes), entries, body_length })
+        let (table_length, body_length) = lengths(&file.read(offset, HEADER_BYTES)?);
+        let bytes = file.read(offset + HEADER_BYTES as u64, table_length)?;
+        Self::parse(offset, &bytes, body_length)
+            .ok_or_else(|| file.damaged(format!("the pack at byte {offset} is malformed")))
+    }
+
+    fn parse(offset: u64, bytes: &[u8], body_length: u32) -> Option<Self> {
+        let entries = bytes.chunks_exact(ENTRY_BYTES).map(Entry::read).collect::<Option<_>>()?;
+        Some(Self { offset, digest: Digest::of(bytes), entries, body_length })
+    }
+
+    /// Where the pack at `offset` ends.
+    pub(super) fn skip(file: &CommitFile<'_>, offset: u64) -> Result<u64> {
+        let (table_length, body_length) = lengths(&file.read(offset, HEADER_BYTES)?);
+        Ok(offset + (HEADER_BYTES + table_length) as u64 + u64::from(body_length))
+    }
+
+    /// Its pack, as it lies in the file.
+    pub(crate) fn whole_pack(&self, file: &CommitFile<'_>) -> Result<Vec<u8>> {
+        file.read(self.offset, (self.end() - self.offset) as usize)
+    }
+
+    /// The size of its pack, with the body as it is stored or decompressed, whichever is larger.
+    pub(crate) fn weight(&self) -> u64 {
+        let body = self.records_length().max(self.body_length as usize);
+        (HEADER_BYTES + self.entries.len() * ENTRY_BYTES + body) as u64
+    }
+
+    fn records_length(&self) -> usize {
+        self.entries.iter().map(|entry| entry.length as usize).sum()
     }
 
     fn body_offset(&self) -> u64 {
@@ -92,6 +118,21 @@ impl Table {
     }
 }
 
+/// The bytes of the table and of the compressed body, according to a pack's header.
+fn lengths(mut header: &[u8]) -> (usize, u32) {
+    let count = u32::from_le_bytes(take(&mut header));
+    (count as usize * ENTRY_BYTES, u32::from_le_bytes(take(&mut header)))
+}
+
+fn encode(entries: &[Entry], body: &[u8]) -> Vec<u8> {
+    let mut pack = Vec::with_capacity(HEADER_BYTES + entries.len() * ENTRY_BYTES + body.len());
+    pack.extend((entries.len() as u32).to_le_bytes());
+    pack.extend((body.len() as u32).to_le_bytes());
+    entries.iter().for_each(|entry| entry.write(&mut pack));
+    pack.extend(body);
+    pack
+}
+
 /// A pack with its body decompressed.
 #[derive(Debug)]
 pub(crate) struct Pack {
@@ -101,19 +142,77 @@ pub(crate) struct Pack {
 
 impl Pack {
     pub(crate) fn read(file: &CommitFile<'_>, table: Table) -> Result<Self> {
-        let damaged = |cause: &dyn std::fmt::Display| {
-            file.damaged(format!("the pack at byte {}: {cause}", table.offset))
-        };
-        let length: usize = table.entries.iter().map(|entry| entry.length as usize).sum();
-        if length > TARGET_BYTES + MAX_RECORD_BYTES {
-            return Err(damaged(&"it is impossibly large"));
-        }
+        let offset = table.offset;
         let compressed = file.read(table.body_offset(), table.body_length as usize)?;
-        match zstd::bulk::decompress(&compressed, length) {
-            Ok(body) if body.len() == length => Ok(Self { table, body }),
-            Ok(_) => Err(damaged(&"it is shorter than its table says")),
-            Err(cause) => Err(damaged(&cause)),
+        Self::decompress(table, &compressed)
+            .map_err(|cause| file.damaged(format!("the pack at byte {offset}: {cause}")))
+    }
+
+    fn decompress(table: Table, compressed: &[u8]) -> Result<Self, String> {
+        let length = table.records_length();
+        if length > TARGET_BYTES + MAX_RECORD_BYTES {
+            return Err("it is impossibly large".into());
         }
+        match zstd::bulk::decompress(compressed, length) {
+            Ok(body) if body.len() == length => Ok(Self { table, body }),
+            Ok(_) => Err("it is shorter than its table says".into()),
+            Err(cause) => Err(cause.to_string()),
+        }
+    }
+
+    /// A pack from elsewhere, whose table must have the digest `signed`. The error says what is
+    /// wrong with it.
+    pub(crate) fn received(bytes: &[u8], signed: Digest) -> Result<Self, String> {
+        let (header, rest) = bytes.split_at_checked(HEADER_BYTES).ok_or("ends too soon")?;
+        let (table_length, body_length) = lengths(header);
+        let (table, body) = rest.split_at_checked(table_length).ok_or("ends too soon")?;
+        if Digest::of(table) != signed {
+            return Err("is not the one that was signed".into());
+        } else if body.len() != body_length as usize {
+            return Err("does not have the length that it states".into());
+        }
+        let table = Table::parse(0, table, body_length)
+            .filter(|table| table.entries.len() <= MAX_ENTRIES)
+            .ok_or("is malformed")?;
+        Self::decompress(table, body).map_err(|cause| format!("cannot be read: {cause}"))
+    }
+
+    /// Its records, each checked against its digest; or else the first that fails.
+    pub(crate) fn verified_records(
+        &self,
+        may_withhold: bool,
+    ) -> Result<Vec<(RecordId, Record)>, RecordId> {
+        let is_present = |(index, entry): &(usize, &Entry)| match entry.kind {
+            Kind::Delete => entry.length > 0,
+            Kind::Add | Kind::Update => !(may_withhold && self.is_withheld(*index)),
+        };
+        let read = |(index, entry): (usize, &Entry)| {
+            let record = self.record(index, entry.id, Check::Digest);
+            Ok((entry.id, record.filter(|_| entry.kind != Kind::Delete).ok_or(entry.id)?))
+        };
+        self.table.entries.iter().enumerate().filter(is_present).map(read).collect()
+    }
+
+    /// The pack as it is sent, with zeros for the records of these entries.
+    pub(crate) fn without(mut self, withheld: &[usize]) -> Vec<u8> {
+        for &index in withheld {
+            let place = self.place(index);
+            self.body[place].fill(0);
+        }
+        let body = zstd::bulk::compress(&self.body, COMPRESSION_LEVEL);
+        encode(&self.table.entries, &body.expect("compression into memory succeeds"))
+    }
+
+    /// Whether zeros stand in for the record of entry `index`. No encoded record starts with one.
+    pub(crate) fn is_withheld(&self, index: usize) -> bool {
+        let bytes = &self.body[self.place(index)];
+        !bytes.is_empty() && bytes.iter().all(|byte| *byte == 0)
+    }
+
+    fn place(&self, index: usize) -> Range<usize> {
+        let mut lengths = self.table.entries.iter().map(|entry| entry.length as usize);
+        let start = lengths.by_ref().take(index).sum();
+        start..start + lengths.next().unwrap_or(0)
     }
 
     pub(crate) fn is_small(&self) -> bool {
@@ -123,9 +222,7 @@ impl Pack {
     /// The record of entry `index`, if it is `id` and passes `check`.
     pub(crate) fn record(&self, index: usize, id: RecordId, check: Check) -> Option<Record> {
         let entry = self.table.entries.get(index).filter(|entry| entry.id == id)?;
-        let start: usize =
-            self.table.entries[..index].iter().map(|entry| entry.length as usize).sum();
-        let bytes = &self.body[start..][..entry.length as usize];
+        let bytes = &self.body[self.place(index)];
         (check == Check::Structure || Digest::of(bytes) == entry.digest)
             .then(|| ciborium::from_reader(bytes).ok())?
     }
@@ -185,17 +282,13 @@ impl PackBuilder {
     pub(crate) fn write(&mut self, file: &mut Staged) -> Result<Table> {
         let body = self.compressor.compress(&self.body).expect("compression into memory succeeds");
         let (entries, body_length) = (std::mem::take(&mut self.entries), body.len() as u32);
-        let mut pack = Vec::with_capacity(HEADER_BYTES + entries.len() * ENTRY_BYTES + body.len());
-        pack.extend((entries.len() as u32).to_le_bytes());
-        pack.extend(body_length.to_le_bytes());
-        entries.iter().for_each(|entry| entry.write(&mut pack));
+        let pack = encode(&entries, &body);
         let table = Table {
             offset: file.length(),
-            digest: Digest::of(&pack[HEADER_BYTES..]),
+            digest: Digest::of(&pack[HEADER_BYTES..pack.len() - body.len()]),
             entries,
             body_length,
         };
-        pack.extend(body);
         self.body.clear();
         file.append(&pack)?;
         Ok(table)

@@ -1,13 +1,12 @@
 //! The last round: the records of the hits that are shown.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use stationer_index::{Highlighter, Query};
-use stationer_model::{CollectionId, RecordId};
-use stationer_overlay::PeerId;
 
-use super::{Coordinator, Extra, Local, Part};
+use super::{Coordinator, Extra, Part, Source};
 use crate::access::Clearance;
+use crate::federation::Path;
 use crate::search::Match;
 use crate::search::protocol::{Found, Request, Wanted};
 use crate::{Result, network};
@@ -23,72 +22,59 @@ impl Coordinator<'_> {
     ) -> Result<Option<Vec<Match>>> {
         let highlight = Some(&query.filter).filter(|_| self.extra == Extra::Passages);
         let highlighter = highlight.map(Highlighter::new);
-        let mut wanted = BTreeMap::<PeerId, Vec<Wanted>>::new();
-        let mut found = HashMap::<(Option<CollectionId>, RecordId), Found>::new();
-        for hit in page {
-            let Part { peer, collection, .. } = parts[hit.ranking];
-            if let Some(peer) = peer {
-                wanted
-                    .entry(peer)
-                    .or_default()
-                    .push(Wanted { collection: Some(collection), id: hit.id });
-            } else if let Some(Local { collection, .. }) =
-                self.local.iter().find(|local| local.collection.id() == collection)
-            {
-                let record = collection.get(hit.id)?.map(|record| {
-                    Found::new(self.node, collection.name(), record, highlighter.as_ref())
-                });
-                found.extend(record.map(|record| ((Some(collection.id()), hit.id), record)));
-            }
+        // Each with its place on the page.
+        let mut wanted = BTreeMap::<Path, Vec<(usize, Wanted)>>::new();
+        let mut found = Vec::new();
+        for (place, hit) in page.iter().enumerate() {
+            found.push(match &parts[hit.ranking].source {
+                Source::Here(collection) => collection
+                    .get(hit.id)?
+                    .map(|record| Found::new(self.node, collection, record, highlighter.as_ref()))
+                    .transpose()?,
+                Source::Peer(path, collection) => {
+                    let record = Wanted { collection: Some(*collection), id: hit.id };
+                    wanted.entry(path.clone()).or_default().push((place, record));
+                    None
+                }
+            });
         }
 
-        let before = self.peers.len();
+        let (before, originals) = (self.panel.len(), self.extra == Extra::Originals);
         while !wanted.is_empty() {
-            let asked = self.ask(
-                wanted
-                    .iter()
-                    .map(|(peer, records)| {
-                        (
-                            *peer,
-                            Request::Fetch {
-                                records: records.clone(),
-                                originals: self.extra == Extra::Originals,
-                                highlight: highlight.cloned(),
-                            },
-                        )
-                    })
-                    .collect(),
-            );
-            for (peer, records) in
-                self.collect(asked, |records: &Vec<Option<Found>>| !records.is_empty())
-            {
-                let waiting = wanted.entry(peer).or_default();
-                let answered = waiting.drain(..records.len().min(waiting.len())).zip(records);
-                found.extend(answered.filter_map(|(Wanted { collection, id }, record)| {
-                    Some(((collection, id), record?))
-                }));
+            let asked = self.panel.ask(wanted.iter().map(|(path, waiting)| {
+                let records = waiting.iter().map(|&(_, record)| record).collect();
+                (path.clone(), Request::Fetch { records, originals, highlight: highlight.cloned() })
+            }));
+            let is_plausible = |path: &Path, records: &Vec<Option<Found>>| {
+                (1..=wanted[path].len()).contains(&records.len())
+            };
+            for (path, records) in self.panel.collect(asked, is_plausible) {
+                let answered = wanted.entry(path).or_default().drain(..records.len());
+                answered.zip(records).for_each(|((place, _), record)| found[place] = record);
             }
-            if self.peers.len() < before {
+            if self.panel.len() < before {
                 return Ok(None);
             }
             wanted.retain(|_, records| !records.is_empty());
         }
 
         let this = network::peer_id(self.node)?;
-        let hits = page.iter().filter_map(|hit| {
-            let part = &parts[hit.ranking];
-            let Found { collection, record, passages } =
-                found.remove(&(Some(part.collection), hit.id))?;
-            let local = self.local.iter().find(|local| local.collection.id() == part.collection);
+        let hits = page.iter().zip(found).filter_map(|(hit, found)| {
+            let Found { collection, record, passages, .. } = found?;
+            let (peer, realm, clearance) = match &parts[hit.ranking].source {
+                Source::Here(collection) => (this, None, self.caller.clearance(collection)),
+                Source::Peer(path, _) => (path.peer(), path.realm(), Clearance::Foreign),
+            };
+            let (score, tier) = (shortest_decimal(hit.score), hit.tier);
             Some(Match {
                 id: hit.id,
                 collection,
                 record,
-                score: shortest_decimal(hit.score),
-                tier: hit.tier,
-                peer: part.peer.unwrap_or(this),
-                clearance: local
-                    .map_or(Clearance::Foreign, |it| self.caller.clearance(&it.collection)),
+                score,
+                tier,
+                peer,
+                realm,
+                clearance,
                 passages,
             })
         });

@@ -1,13 +1,13 @@
 //! The rounds before the ranking of a preference query, which settle its tiers.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use stationer_index::{Demand, Offer, Query, Tiering};
+use stationer_index::{Demand, Query, Tiering};
 use stationer_model::CollectionId;
-use stationer_overlay::PeerId;
 
 use super::{Coordinator, Sums};
 use crate::Result;
+use crate::federation::Path;
 use crate::search::protocol::{Offers, Request};
 
 impl Coordinator<'_> {
@@ -17,46 +17,47 @@ impl Coordinator<'_> {
         &mut self,
         tiering: &mut Tiering<'_>,
         query: &Query,
-        remote: &[(CollectionId, PeerId)],
+        remote: &[(CollectionId, Path)],
         sums: &Sums,
     ) -> Result<bool> {
-        let before = self.peers.len();
-        while self.peers.len() == before {
+        let before = self.panel.len();
+        while self.panel.len() == before {
             let demands = tiering.demands()?;
             if demands.is_empty() {
                 return Ok(true);
             }
             let (there, here): (Vec<_>, Vec<_>) =
                 demands.into_iter().partition(|(shard, _)| *shard < remote.len());
-            let mut by_peer = BTreeMap::<PeerId, Vec<(CollectionId, Demand)>>::new();
+            let mut by_peer = BTreeMap::<Path, Vec<(CollectionId, Demand)>>::new();
             for &(shard, demand) in &there {
-                let (collection, peer) = remote[shard];
-                by_peer.entry(peer).or_default().push((collection, demand));
+                let (collection, path) = &remote[shard];
+                by_peer.entry(path.clone()).or_default().push((*collection, demand));
             }
-            let request = |(peer, demands)| {
-                let (query, statistics) = (query.clone(), sums.public.clone());
-                (peer, Request::Offer { query, statistics, demands })
+            let request = |(path, demands): (&Path, &Vec<_>)| {
+                let (query, statistics) = (query.clone(), sums.of(path.realm()));
+                (path.clone(), Request::Offer { query, statistics, demands: demands.clone() })
             };
-            let asked = self.ask(by_peer.into_iter().map(request).collect());
+            let asked = self.panel.ask(by_peer.iter().map(request));
 
             for (shard, demand) in here {
                 let local = &self.local[shard - remote.len()];
-                tiering.accept(shard, local.shard.offer(query, sums.of(local), demand)?);
+                tiering.accept(
+                    shard,
+                    local.shard.offer(query, sums.of_own(&local.collection), demand)?,
+                );
             }
 
-            let demanded: HashMap<_, _> =
-                there.iter().map(|&(shard, demand)| (remote[shard].0, demand)).collect();
-            let is_answer = |(collection, offer): (&CollectionId, &Offer)| {
-                demanded.get(collection).is_some_and(|&it| offer.is_plausible_for(query, it))
+            let is_plausible = |path: &Path, offers: &Offers| {
+                offers.iter().all(|(id, offer)| {
+                    let demanded = by_peer[path].iter().find(|(collection, _)| collection == id);
+                    demanded.is_some_and(|&(_, demand)| offer.is_plausible_for(query, demand))
+                })
             };
-            let mut replies: HashMap<_, _> = self
-                .collect(asked, |offers: &Offers| offers.iter().all(is_answer))
-                .into_iter()
-                .collect();
+            let mut replies = BTreeMap::from_iter(self.panel.collect(asked, is_plausible));
             for (shard, _) in there {
                 // If the collection is gone, the ranking will show that the statistics are stale.
-                let (collection, peer) = remote[shard];
-                let offer = replies.get_mut(&peer).and_then(|offers| offers.remove(&collection));
+                let (collection, path) = &remote[shard];
+                let offer = replies.get_mut(path).and_then(|offers| offers.remove(collection));
                 tiering.accept(shard, offer.unwrap_or_default());
             }
         }

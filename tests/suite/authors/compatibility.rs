@@ -8,7 +8,7 @@ const WIT_1_0_0: [(&str, &str); 6] = [
     ("processor", "40d73f56c3087db608a62e1ce0903861f75810e85948c6e02df2d00c356948e1"),
     ("query", "77f839d6a58d33cd78abd0a27a34323eca951d324237a02468b69cf4fe17a10f"),
     ("replication", "eae992f08733bd9fd372a056c1bbd941c6ac61ebee94313abe876c18fd189f27"),
-    ("service", "e3539f47fb753e6beb2e91076fb1c1a93694dc450e8f1f4546268a2a236c75c1"),
+    ("service", "85c7b744480e55587b14a3559d4adbb415ae599b81aca47305a2fe847ddfc543"),
     ("wasip2", "51a909c8a5b75c49ceb6831dbbacb3b332306af8fc4dd4fa85047d8bfa0a24f7"),
 ];
 

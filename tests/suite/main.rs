@@ -9,6 +9,7 @@ mod catalogue;
 mod harness;
 mod network;
 mod oai;
+mod preservation;
 mod queries;
 mod services;
 mod trust;

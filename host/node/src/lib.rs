@@ -19,6 +19,7 @@ pub mod lookup;
 pub mod network;
 mod operation;
 mod parallel;
+pub mod preservation;
 pub mod query;
 pub mod records;
 mod replication;
@@ -46,6 +47,7 @@ use crate::custody::Custody;
 use crate::federation::Memory;
 use crate::library::Library;
 use crate::network::Link;
+use crate::preservation::Preservation;
 use crate::services::Services;
 use crate::trust::Keyring;
 
@@ -67,6 +69,7 @@ pub struct Node {
     accounts: Accounts,
     library: Library,
     custody: Custody,
+    preservation: Preservation,
     registry: Registry,
     keyring: Keyring,
     link: Link,
@@ -95,6 +98,7 @@ impl Node {
         let custody = Custody::open(root, &library)?;
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
+        let preservation = Preservation::open(root)?;
         let link = Link::open(root)?;
         let services = Services::open(root)?;
         Ok(Arc::new_cyclic(|this| Self {
@@ -103,6 +107,7 @@ impl Node {
             accounts,
             library,
             custody,
+            preservation,
             registry,
             keyring,
             link,

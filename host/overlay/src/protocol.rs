@@ -45,6 +45,8 @@ protocols! {
     Dht = "/stationer/dht/1",
     /// Fetching a listed record from its owner, and passing a look-up across a bridge.
     Lookup = "/stationer/lookup/1",
+    /// Placing, checking and fetching preserved copies.
+    Preserve = "/stationer/preserve/1",
     /// Fetching components.
     Components = "/stationer/components/1",
     /// Catching up on signed statements.

@@ -21,7 +21,7 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 14] = [
+const RESERVED: [&str; 15] = [
     STAGING,
     "access",
     "cache",
@@ -32,6 +32,7 @@ const RESERVED: [&str; 14] = [
     "files",
     "keys",
     "network",
+    "preservation",
     "services",
     "sled",
     "tantivy",
@@ -80,6 +81,16 @@ impl DataDirectory {
     /// The directory itself.
     pub fn root(&self) -> &Folder {
         &self.root
+    }
+
+    /// Makes `key` the node's. False, with nothing changed, if it has collections under another.
+    pub fn adopt_key(&self, key: &SecretKey) -> Result<bool> {
+        let is_free = self.root.folder("collections")?.list()?.is_empty();
+        match self.node_key() {
+            Ok(own) if own.public() == key.public() => Ok(true),
+            Ok(_) if !is_free => Ok(false),
+            _ => self.root.write(NODE_KEY, &key.to_file(None)).map(|()| true),
+        }
     }
 
     /// The key that names this node to its peers and signs its commits. Made on first use.

@@ -36,6 +36,10 @@ pub enum Error {
     Removed(Name),
     #[error("the collection {0} is signed by another key than this node's")]
     NotOwner(Name),
+    #[error(
+        "the collection {0} has changed here in other ways than its copies; to take those instead, remove it and restore again"
+    )]
+    Forked(Name),
     #[error("the changes to {0} were given up after an earlier failure")]
     Abandoned(Name),
     #[error("the record takes {bytes} bytes, and the limit is {limit}")]
@@ -46,6 +50,18 @@ pub enum Error {
         "commit {sequence} of collection {collection} is refused: it does not follow the last one here"
     )]
     Diverged { collection: CollectionId, sequence: u64 },
+}
+
+impl Error {
+    /// Whether stored bytes are wrong, or the disk can no longer read them.
+    pub fn is_damage(&self) -> bool {
+        match self {
+            Self::Io { cause, .. } => {
+                cause.raw_os_error() == Some(rustix::io::Errno::IO.raw_os_error())
+            }
+            other => matches!(other, Self::Damaged { .. }),
+        }
+    }
 }
 
 impl From<sled::Error> for Error {

@@ -1,14 +1,12 @@
 //! Files, named by their SHA-256.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::os::unix::fs::FileExt;
 
 use stationer_model::{Digest, Hasher};
 
-use crate::{Error, Folder, Result};
-
-const CHUNK_BYTES: usize = 256 << 10;
+use crate::{Folder, Result};
 
 /// A set of files, each stored once under its digest.
 #[derive(Clone, Debug)]
@@ -27,22 +25,34 @@ impl Files {
     }
 
     /// As [`put`](Self::put), and says whether the file was here before.
-    pub fn put_noting_repeat(&self, mut source: impl Read) -> Result<(Digest, u64, bool)> {
-        let (mut staged, mut hasher, mut chunk) =
-            (self.0.stage()?, Hasher::default(), vec![0; CHUNK_BYTES]);
-        loop {
-            let length = match source.read(&mut chunk) {
-                Ok(0) => break,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                other => other.map_err(Error::Source)?,
-            };
-            hasher.update(&chunk[..length]);
-            staged.append(&chunk[..length])?;
-        }
+    pub fn put_noting_repeat(&self, source: impl Read) -> Result<(Digest, u64, bool)> {
+        let (mut staged, mut hasher) = (self.0.stage()?, Hasher::default());
+        staged.append_all(source, |chunk| hasher.update(chunk))?;
         let (digest, size) = (hasher.finish(), staged.length());
         let (name, is_repeat) = (digest.to_string(), self.contains(digest));
         staged.publish(&self.0.folder(&name[..2])?, &name)?;
         Ok((digest, size, is_repeat))
+    }
+
+    /// Stores `bytes`, which the caller has found to have `digest`.
+    pub fn put_checked(&self, digest: Digest, bytes: &[u8]) -> Result<()> {
+        let name = digest.to_string();
+        self.0.folder(&name[..2])?.write(&name, bytes)
+    }
+
+    /// Erases a file. One that is absent is no error.
+    pub fn remove(&self, digest: Digest) -> Result<()> {
+        self.0.remove(&path_of(digest))
+    }
+
+    /// The digests of all the files.
+    pub fn list(&self) -> Result<Vec<Digest>> {
+        let mut digests = Vec::new();
+        for prefix in self.0.list()?.iter().filter(|name| name.len() == 2) {
+            let names = self.0.folder(prefix)?.list()?;
+            digests.extend(names.iter().filter_map(|name| name.parse::<Digest>().ok()));
+        }
+        Ok(digests)
     }
 
     /// Whether the file is here.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::{File, Permissions};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,6 +15,7 @@ use serde::de::DeserializeOwned;
 use crate::{Error, Result};
 
 const OWNER_ONLY: u32 = 0o600;
+const CHUNK_BYTES: usize = 256 << 10;
 
 /// A folder of the data directory. No name given to it can lead outside.
 #[derive(Clone, Debug)]
@@ -111,6 +112,25 @@ impl Folder {
         staged.publish(self, name)
     }
 
+    /// As [`write`](Self::write), for all that `source` gives.
+    pub(crate) fn write_from(&self, name: &str, source: impl Read) -> Result<()> {
+        let mut staged = self.stage()?;
+        staged.append_all(source, |_| {})?;
+        staged.publish(self, name)
+    }
+
+    /// Gives an entry a name that is free, durably.
+    pub(crate) fn rename(&self, from: &str, to: &str) -> Result<()> {
+        self.dir.rename(from, &self.dir, to).map_err(self.io(to))?;
+        self.sync()
+    }
+
+    /// How much more its file system takes.
+    pub fn free_bytes(&self) -> Result<u64> {
+        let space = rustix::fs::fstatvfs(&*self.dir).map_err(|cause| self.io("")(cause.into()))?;
+        Ok(space.f_bavail.saturating_mul(space.f_frsize))
+    }
+
     /// As [`write`](Self::write), for a JSON file.
     pub fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
         let mut json =
@@ -205,6 +225,24 @@ impl Staged {
     pub(crate) fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.length += bytes.len() as u64;
         self.file.write_all(bytes).map_err(self.folder.io(""))
+    }
+
+    /// Appends all that `source` gives, and shows each part to `watch`.
+    pub(crate) fn append_all(
+        &mut self,
+        mut source: impl Read,
+        mut watch: impl FnMut(&[u8]),
+    ) -> Result<()> {
+        let mut chunk = vec![0; CHUNK_BYTES];
+        loop {
+            let length = match source.read(&mut chunk) {
+                Ok(0) => return Ok(()),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other.map_err(Error::Source)?,
+            };
+            watch(&chunk[..length]);
+            self.append(&chunk[..length])?;
+        }
     }
 
     /// Once this returns, the file survives a power cut.

@@ -12,8 +12,8 @@ mod history;
 mod lookup;
 
 pub use collection::{
-    Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas, Revision,
-    Revisions, Transaction,
+    Adoption, Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas,
+    Revision, Revisions, Transaction,
 };
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};

@@ -8,7 +8,7 @@ use std::ops::Deref;
 
 use data_encoding::HEXLOWER;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use stationer_model::Digest;
 
@@ -139,6 +139,20 @@ impl<T> Signed<T> {
     /// The form to store and send.
     pub fn envelope(&self) -> &Envelope {
         &self.envelope
+    }
+}
+
+/// As its envelope.
+impl<T> Serialize for Signed<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.envelope.serialize(serializer)
+    }
+}
+
+/// From an envelope, which must [verify](Signed::verify).
+impl<'de, T: Body> Deserialize<'de> for Signed<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::verify(Envelope::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
 }
 

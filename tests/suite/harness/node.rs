@@ -133,6 +133,10 @@ impl Node {
         &self.serving.as_ref().expect("the node is serving").1
     }
 
+    pub fn is_serving(&self) -> bool {
+        self.serving.is_some()
+    }
+
     pub fn address(&self) -> &str {
         self.ready()["addresses"][0].as_str().unwrap()
     }

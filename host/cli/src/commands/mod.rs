@@ -12,6 +12,8 @@ mod harvest;
 mod key;
 mod lookup;
 mod plugin;
+mod preservation;
+mod preserve;
 mod query;
 mod record;
 mod reprocess;
@@ -20,6 +22,7 @@ mod schedule;
 mod search;
 mod serve;
 mod service;
+mod standing;
 mod status;
 mod token;
 mod transfer;
@@ -67,6 +70,14 @@ pub enum Command {
     /// List, make, publish, rename and remove collections
     #[command(subcommand)]
     Collection(collection::Command),
+    /// Keep copies of a collection on other nodes, to a stated reliability
+    Preserve(preserve::Preserve),
+    /// Check every stored byte and every copy, and mend what is damaged or lost
+    Audit(preserve::Audit),
+    /// Show how safe the collections are, print the history of that, or save the recovery key
+    Preservation(preservation::Arguments),
+    /// Rebuild a lost node from the copies that its peers hold
+    Restore(preservation::Restore),
     /// Found, join, bridge and leave communities
     #[command(subcommand)]
     Community(community::Command),
@@ -131,6 +142,10 @@ impl Command {
             Self::Restrict(arguments) => arguments.run(context),
             Self::Delete(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
+            Self::Preserve(arguments) => arguments.run(context),
+            Self::Audit(arguments) => arguments.run(context),
+            Self::Preservation(arguments) => arguments.run(context),
+            Self::Restore(arguments) => arguments.run(context),
             Self::Community(command) => command.run(context),
             Self::User(command) => command.run(context),
             Self::Token(command) => command.run(context),

@@ -48,6 +48,7 @@ impl Arguments {
 
     pub fn run(self, context: &mut Context) -> Result<Exit> {
         let Self { configuration, until_stdin_ends, .. } = self;
+        let preserving = configuration.preservation_terms()?;
         let (node, address) = (context.session()?.own()?, configuration.http_address());
         let settings = configuration.http_settings(context.data_directory()?);
         let runtime = Runtime::new()?;
@@ -65,6 +66,7 @@ impl Arguments {
         let listen = configuration.listen_addresses();
         let serving = network::serve(&node, url, listen, configuration.join, &Logged)?;
         stationer_node::custody::keep(&node, terms)?;
+        stationer_node::preservation::keep(&node, preserving)?;
 
         let told_to_stop = stop_signal(&runtime, until_stdin_ends)?;
         let server = runtime.spawn(stationer_http::serve(node, listener, settings, told_to_stop));

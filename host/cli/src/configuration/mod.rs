@@ -11,13 +11,15 @@ use std::time::Duration;
 use clap::Args;
 use serde::Deserialize;
 use stationer_http::{Limits, Network, ProxyHeader, PublicUrl, Settings};
-use stationer_node::Result;
 use stationer_node::backbone::{DEFAULT_CAPACITY, Role};
 use stationer_node::components::Inherit;
 use stationer_node::custody::Terms;
 use stationer_node::network::{Conduct, Multiaddr};
+use stationer_node::preservation::{self, Reliability, Whom};
+use stationer_node::{Error, Result};
 
-use self::value::{Period, Setting};
+pub use self::value::Period;
+use self::value::Setting;
 use crate::logging::{Format, Level};
 
 const DEFAULT_HTTP: &str = "127.0.0.1:8470";
@@ -105,6 +107,25 @@ settings! {
     #[arg(value_name = "BOOL", help_heading = "Custody")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     pass_handlers: Option<bool>,
+
+    /// The probability that a copy held here survives a year, such as 0.9
+    #[arg(value_name = "P", help_heading = "Preservation")]
+    reliability: Option<Reliability>,
+    /// Hold copies for this peer, or for `any`
+    #[arg(value_name = "PEER", help_heading = "Preservation")]
+    hold_for: Vec<Whom>,
+    /// How much to hold for all of them together [default: 10240]
+    #[arg(value_name = "MIB", help_heading = "Preservation")]
+    hold_mib: Option<u32>,
+    /// What this node may fail together with, such as a building; nodes that name the same count once
+    #[arg(value_name = "NAME", help_heading = "Preservation")]
+    failure_domain: Option<String>,
+    /// How much of copies to send in a second, and to fetch; 0 for any amount [default: 0]
+    #[arg(value_name = "KIB", help_heading = "Preservation")]
+    transfer_kib: Option<u32>,
+    /// How often to check what is preserved or held here, and challenge its holders [default: 7d]
+    #[arg(value_name = "DURATION", help_heading = "Preservation")]
+    audit_every: Option<Period>,
 
     /// What links start with, such as https://library.example/catalogue
     #[arg(value_name = "URL", help_heading = "Behind a proxy")]
@@ -195,6 +216,30 @@ impl Configuration {
             inherit: self.inherit_handlers.unwrap_or(usual.inherit),
             pass_handlers: self.pass_handlers.unwrap_or(usual.pass_handlers),
         }
+    }
+
+    pub fn preservation_terms(&self) -> Result<preservation::Terms> {
+        let (usual, most) = (preservation::Terms::default(), preservation::Terms::MAX_DOMAIN_BYTES);
+        let failure_domain = self.failure_domain.clone().unwrap_or_default();
+        if self.reliability.is_some() == self.hold_for.is_empty() {
+            return Err(Error::invalid(
+                "to hold copies, state both --reliability P and --hold-for PEER, or --hold-for any",
+            ));
+        } else if failure_domain.len() > most {
+            return Err(Error::invalid(format!(
+                "a failure domain's name has at most {most} bytes"
+            )));
+        }
+        Ok(preservation::Terms {
+            reliability: self.reliability.unwrap_or_default(),
+            hold_for: self.hold_for.clone(),
+            capacity: self.hold_mib.map_or(usual.capacity, |mib| u64::from(mib) << 20),
+            failure_domain,
+            transfer_rate: self
+                .transfer_kib
+                .map_or(usual.transfer_rate, |kib| u64::from(kib) << 10),
+            audit_every: self.audit_every.map_or(usual.audit_every, |Period(every)| every),
+        })
     }
 
     pub fn http_settings(&self, spool: PathBuf) -> Settings {

@@ -12,6 +12,7 @@ use stationer_http::{Network, ProxyHeader, PublicUrl};
 use stationer_node::backbone::Role;
 use stationer_node::components::Inherit;
 use stationer_node::network::Multiaddr;
+use stationer_node::preservation::{Reliability, Whom};
 use stationer_node::{Error, Result};
 
 use crate::logging::{Format, Level};
@@ -34,7 +35,7 @@ values! {
     bool, String, Multiaddr, Network, ProxyHeader, PublicUrl, Role => by_itself;
     u32 => |text| number(text, 0);
     NonZeroU32 => |text| number(text, 1);
-    Inherit, Period => by_itself;
+    Inherit, Period, Reliability, Whom => by_itself;
     Format, Level => by_name;
 }
 
@@ -132,7 +133,7 @@ impl<T: Value> Visitor<'_> for Reader<T> {
     type Value = Written<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("text in quotes, a whole number, true or false")
+        f.write_str("text in quotes, a number, true or false")
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Written<T>, E> {
@@ -141,6 +142,10 @@ impl<T: Value> Visitor<'_> for Reader<T> {
 
     fn visit_bool<E: de::Error>(self, truth: bool) -> Result<Written<T>, E> {
         self.visit_str(&truth.to_string())
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> Result<Written<T>, E> {
+        self.visit_str(&format!("{number:?}"))
     }
 
     fn visit_i64<E: de::Error>(self, number: i64) -> Result<Written<T>, E> {

@@ -44,6 +44,11 @@ impl Console {
         Self::new(inputs, Output::default(), Style::None)
     }
 
+    /// For long work without input: a spinner that tells the stages.
+    pub fn working() -> Self {
+        Self { meter: Meter::new(Style::Bar, None), ..Self::default() }
+    }
+
     pub fn hide_progress(&self) {
         self.meter.clear();
     }

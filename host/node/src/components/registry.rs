@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 use parking_lot::{Mutex, MutexGuard, RwLock};
+use stationer_model::manifest::World;
 use stationer_model::{Description, Digest, Name, Options};
 use stationer_sandbox::{Component, Sandbox};
 use stationer_store::{Files, Folder};
@@ -245,6 +246,21 @@ impl Registry {
             "no installed component understands the language {language}; \
              this node understands {known}{hint}"
         ))
+    }
+
+    /// The replication component called `name`.
+    pub(crate) fn strategy(&self, name: &Name) -> Result<Arc<Entry>> {
+        let is_one = |component: &Description| component.worlds.contains(&World::Replication);
+        let is_it = |component: &Description| is_one(component) && component.manifest.name == *name;
+        self.choose_provider(|entry| is_it(&entry.component)).ok_or_else(|| {
+            let active = self.active();
+            let known = active.iter().map(|entry| &entry.component).filter(|it| is_one(it));
+            Error::invalid(format!(
+                "no installed strategy is called {name}; this node has {}{}",
+                listed(known.map(|it| &it.manifest.name)),
+                self.install_hint(is_it)
+            ))
+        })
     }
 
     /// The service that offers `operation`.

@@ -25,7 +25,6 @@ pub use self::report::{Handed, Held, Report, Show};
 use self::wards::Wards;
 use crate::components::{Heir, Inherit};
 use crate::library::Library;
-use crate::network::Network;
 use crate::{Error, Node, Result};
 
 const OFFER_INTERVAL: Duration = Duration::from_millis(500);
@@ -104,49 +103,15 @@ pub fn keep(node: &Node, terms: Terms) -> Result<()> {
     holder::weigh_all(node)?;
     node.custody.terms.get_or_init(|| terms);
 
-    repeat(node, &network, OFFER_INTERVAL, (), move |node, network, ()| {
+    network.repeat(node, OFFER_INTERVAL, (), move |node, network, ()| {
         owner::offer(node, network, terms.hand_over)
     });
-    repeat(node, &network, EXPIRY_INTERVAL, (), move |node, _, ()| holder::expire(node, &terms));
+    network.repeat(node, EXPIRY_INTERVAL, (), move |node, _, ()| holder::expire(node, &terms));
     if terms.inherit != Inherit::None {
-        repeat(
-            node,
-            &network,
-            INHERIT_INTERVAL,
-            Heir::new(terms.inherit),
-            |node, network, heir| {
-                let other =
-                    node.backbone.super_peer().filter(|it| *it != network.overlay.peer_id());
-                other.map_or(Ok(()), |super_peer| heir.follow(node, network, super_peer))
-            },
-        );
+        network.repeat(node, INHERIT_INTERVAL, Heir::new(terms.inherit), |node, network, heir| {
+            let other = node.backbone.super_peer().filter(|it| *it != network.overlay.peer_id());
+            other.map_or(Ok(()), |super_peer| heir.follow(node, network, super_peer))
+        });
     }
     Ok(())
-}
-
-/// Runs `step` again and again, with a pause between. A failure that repeats is logged once.
-fn repeat<S: Send + 'static>(
-    node: &Node,
-    network: &Network,
-    pause: Duration,
-    mut state: S,
-    step: impl Fn(&Node, &Network, &mut S) -> Result<()> + Copy + Send + 'static,
-) {
-    let (node, own) = (node.this.clone(), network.clone());
-    network.runtime.spawn(async move {
-        let mut last_failure = None;
-        loop {
-            let (node, network) = (node.clone(), own.clone());
-            let work = tokio::task::spawn_blocking(move || {
-                let outcome = node.upgrade().map(|node| step(&node, &network, &mut state));
-                (state, outcome.and_then(Result::err).map(|error| error.message))
-            });
-            let Ok((kept, failure)) = work.await else { return };
-            if let Some(failure) = failure.as_ref().filter(|_| failure != last_failure) {
-                tracing::warn!("{failure}");
-            }
-            (state, last_failure) = (kept, failure);
-            tokio::time::sleep(pause).await;
-        }
-    });
 }

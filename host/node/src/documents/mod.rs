@@ -15,6 +15,6 @@ pub(crate) use describe::{Examined, Stored, fields};
 pub(crate) use passages::{FullText, Passage};
 pub use process::{Process, Processed, Subject};
 pub(crate) use processing::{Processor, TEXT, count_pages, process};
-pub(crate) use retrieve::{choose_file, read_part, write_file};
+pub(crate) use retrieve::{Source, choose_file, read_part, write_file};
 pub(crate) use texts::{HeldTexts, Texts};
 pub(crate) use twins::Twins;

@@ -9,11 +9,53 @@ use stationer_model::{Attachment, Digest, Hasher, Record, RecordId};
 use crate::access::{Caller, Use};
 use crate::error::listed;
 use crate::federation::{Federation, Path};
+use crate::network::PeerId;
+use crate::preservation::{Preserved, resolve};
 use crate::search::Request;
 use crate::{Error, Io, Node, Result};
 
 const PART_BYTES: u32 = 1 << 20;
 const PART_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// Where a record was found.
+pub(crate) enum Source {
+    Here,
+    Peer(Path),
+    /// With those who preserve it.
+    Copies(Box<Preserved>),
+}
+
+impl Source {
+    /// Unless it is this node.
+    pub(crate) fn owner(&self) -> Option<PeerId> {
+        match self {
+            Self::Here => None,
+            Self::Peer(path) => Some(path.peer()),
+            Self::Copies(copy) => Some(copy.owner),
+        }
+    }
+
+    /// Some of a file's bytes from `offset` on.
+    fn part(
+        &self,
+        node: &Node,
+        record: RecordId,
+        file: &Attachment,
+        offset: u64,
+    ) -> Result<Vec<u8>> {
+        match self {
+            Self::Here => Ok(node.library.files.read_part(file.digest, offset, PART_BYTES)?),
+            Self::Copies(copy) => copy.part(node, file, offset),
+            Self::Peer(peer) => {
+                let request = Request::File { record, digest: file.digest, offset };
+                let part = Federation::alone(node).ask_one::<ByteBuf>(peer, request, PART_TIMEOUT);
+                part.map(ByteBuf::into_vec).map_err(|reason| {
+                    Error::failed(format!("{} did not arrive from {peer}: {reason}", file.name))
+                })
+            }
+        }
+    }
+}
 
 /// The file called `name`, or else the first.
 pub(crate) fn choose_file<'a>(record: &'a Record, name: Option<&str>) -> Result<&'a Attachment> {
@@ -32,27 +74,25 @@ pub(crate) fn choose_file<'a>(record: &'a Record, name: Option<&str>) -> Result<
 pub(crate) fn write_file(
     node: &Node,
     io: &dyn Io,
-    holder: Option<&Path>,
+    source: &Source,
     id: RecordId,
     file: &Attachment,
     range: Range<u64>,
 ) -> Result<()> {
     let (mut offset, end) = (range.start, range.end.min(file.size));
     let mut hasher = (offset == 0 && end == file.size).then(Hasher::default);
+    let mut fallback = None;
     while offset < end {
-        let wanted = (end - offset).min(PART_BYTES.into()) as u32;
-        let mut part = match holder {
-            None => node.library.files.read_part(file.digest, offset, wanted)?,
-            Some(peer) => {
-                let request = Request::File { record: id, digest: file.digest, offset };
-                let part = Federation::alone(node).ask_one::<ByteBuf>(peer, request, PART_TIMEOUT);
-                part.map_err(|reason| {
-                    Error::failed(format!("{} did not arrive from {peer}: {reason}", file.name))
-                })?
-                .into_vec()
+        let mut part = match fallback.as_ref().unwrap_or(source).part(node, id, file, offset) {
+            // The owner may have gone meanwhile, or a super-peer may have answered for it.
+            Err(error) if matches!((source, &fallback), (Source::Peer(_), None)) => {
+                let copy = resolve(node, id).ok().flatten().ok_or(error)?;
+                fallback = Some(Source::Copies(Box::new(copy)));
+                continue;
             }
+            other => other?,
         };
-        part.truncate(wanted as usize);
+        part.truncate((end - offset).try_into().unwrap_or(usize::MAX));
         offset += part.len() as u64;
         hasher.iter_mut().for_each(|hasher| hasher.update(&part));
         let digest = hasher.take_if(|_| offset == end).map(Hasher::finish);

@@ -41,10 +41,13 @@ impl Handler for Responder {
             }
             Protocol::Route => federation::respond(&node, self.1, request),
             Protocol::Backbone => node.backbone.respond(peer, request),
-            Protocol::Custody | Protocol::History if self.1.is_some() => Vec::new(),
+            Protocol::Custody | Protocol::History | Protocol::Preserve if self.1.is_some() => {
+                Vec::new()
+            }
             Protocol::Custody => crate::custody::respond(&node, peer, request),
             Protocol::History => crate::replication::respond(&node, peer, request),
             Protocol::Lookup => crate::lookup::respond(&node, self.1, request),
+            Protocol::Preserve => crate::preservation::respond(&node, peer, request),
             Protocol::Dht => Vec::new(),
             Protocol::Components => components::respond(&node, request),
             Protocol::Statements => trust::respond(&node, request),
@@ -57,6 +60,7 @@ impl Handler for Responder {
 
     fn may_store(&self, _owner: PeerId, key: stationer_overlay::Key, value: &[u8]) -> bool {
         crate::lookup::may_store(self.1, key, value)
+            || self.1.is_none() && crate::preservation::is_listing(value)
     }
 
     fn hear(&self, _peer: PeerId, message: &[u8]) -> Verdict {

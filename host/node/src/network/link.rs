@@ -111,6 +111,20 @@ impl Link {
         Ok(self.present())
     }
 
+    /// Enters the network as a guest, through `join` and the peers that it remembers.
+    pub(crate) fn visit(&self, node: &Node, join: Vec<Multiaddr>) -> Result<Network> {
+        let _joining = self.joining.lock();
+        let network = self.present().map_or_else(|| self.start(node, Vec::new(), join), Ok)?;
+        let failures = network.runtime.block_on(network.overlay.joined());
+        if network.overlay.members().iter().any(|member| member.connected) {
+            return Ok(network);
+        }
+        Err(Error::failed(match failures.first() {
+            Some((address, cause)) => format!("cannot join {address}: {cause}"),
+            None => "no peer answers; name one with --join".into(),
+        }))
+    }
+
     /// Enters the network, and returns the join addresses that failed.
     pub(super) fn join(
         &self,

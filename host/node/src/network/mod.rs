@@ -5,6 +5,7 @@ mod handler;
 mod link;
 mod memory;
 mod policy;
+mod tasks;
 
 use serde::{Deserialize, Serialize};
 pub use stationer_overlay::{Multiaddr, PeerId};

@@ -8,8 +8,8 @@ use stationer_overlay::PeerId;
 
 use super::{RecordView, find, missing};
 use crate::access::{Caller, Clearance, Role, Rule, Use};
-use crate::documents::{choose_file, write_file};
-use crate::federation::Path;
+use crate::documents::{Source, choose_file, write_file};
+use crate::preservation::resolve;
 use crate::search::fetch_anywhere;
 use crate::transfer::{Log, Place, Sink, Written};
 use crate::{Error, Io, Kind, Node, Operation, Result};
@@ -28,8 +28,7 @@ struct Located {
     id: RecordId,
     collection: Name,
     record: Record,
-    /// `None` for this node.
-    holder: Option<Path>,
+    source: Source,
     clearance: Clearance,
 }
 
@@ -49,7 +48,7 @@ impl Located {
     ) -> Result<&Attachment> {
         let file = choose_file(&self.record, name)?;
         self.clearance.at(&self.record).check(&file.name, Use::Download)?;
-        write_file(node, io, self.holder.as_ref(), self.id, file, range.unwrap_or(0..file.size))?;
+        write_file(node, io, &self.source, self.id, file, range.unwrap_or(0..file.size))?;
         Ok(file)
     }
 }
@@ -57,7 +56,7 @@ impl Located {
 impl Get {
     /// The peer that has the record, if this node does not.
     pub(crate) fn holder(&self, node: &Node, caller: &Caller) -> Option<PeerId> {
-        Some(self.locate(node, caller).ok()?.holder?.peer())
+        self.locate(node, caller).ok()?.source.owner()
     }
 
     fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
@@ -68,27 +67,32 @@ impl Get {
                 id: held.id,
                 collection: held.collection.name(),
                 record: held.record,
-                holder: None,
+                source: Source::Here,
                 clearance: caller.clearance(&held.collection),
             }),
             // A collection that is not found here may be a peer's.
             (Ok(None) | Err(Error { kind: Kind::NotFound, .. }), Ok(id)) => {
-                let (path, collection, record) = fetch_anywhere(node, caller, id)?;
+                let (source, collection, record) = elsewhere(node, caller, id)?;
                 if within.is_some_and(|name| *name != collection) {
                     return Err(missing(&self.id, within));
                 }
-                Ok(Located {
-                    id,
-                    collection,
-                    record,
-                    holder: Some(path),
-                    clearance: Clearance::Foreign,
-                })
+                Ok(Located { id, collection, record, source, clearance: Clearance::Foreign })
             }
             (Ok(None), Err(_)) => Err(missing(&self.id, within)),
             (Err(error), _) => Err(error),
         }
     }
+}
+
+/// From its owner, or else from the copies that others hold.
+fn elsewhere(node: &Node, caller: &Caller, id: RecordId) -> Result<(Source, Name, Record)> {
+    let error = match fetch_anywhere(node, caller, id) {
+        Ok((path, collection, record)) => return Ok((Source::Peer(path), collection, record)),
+        Err(error) => error,
+    };
+    let copy = resolve(node, id)?.ok_or(error)?;
+    let (collection, record) = (copy.collection.clone(), copy.record().clone());
+    Ok((Source::Copies(Box::new(copy)), collection, record))
 }
 
 impl Operation for Get {

@@ -2,7 +2,8 @@
 
 use crate::{
     Error, Io, Node, Operation, Result, access, catalog, collections, communities, components,
-    custody, documents, lookup, network, query, records, search, services, status, transfer, trust,
+    custody, documents, lookup, network, preservation, query, records, search, services, status,
+    transfer, trust,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -25,6 +26,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         documents::{Attach, Process};
         lookup::{Lookup};
         network::{Block, Unblock, Forget};
+        preservation::{Audit, Events, Preserve, RecoveryKey, Restore, Show, Withdraw};
         query::{Query};
         records::{Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict};
         search::{Search, Stream};

@@ -31,7 +31,7 @@ pub struct KeyUse {
 pub struct Passphrase(Zeroizing<String>);
 
 impl Passphrase {
-    fn as_str(&self) -> &str {
+    pub(crate) fn as_str(&self) -> &str {
         &self.0
     }
 }

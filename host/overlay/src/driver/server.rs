@@ -62,7 +62,7 @@ impl Server {
 
     pub fn accept(&mut self, protocol: Protocol, Inbound { peer, stream, share, .. }: Inbound) {
         let desk = match protocol {
-            Protocol::Route | Protocol::Lookup => &mut self.route,
+            Protocol::Route | Protocol::Lookup | Protocol::Preserve => &mut self.route,
             Protocol::Backbone => &mut self.backbone,
             _ => &mut self.general,
         };

@@ -1,5 +1,6 @@
 //! Collections: reading their records and histories, and changing them.
 
+mod adopt;
 mod feed;
 mod registry;
 mod replay;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use parking_lot::{Mutex, RwLock};
 use stationer_model::{CollectionId, Name, Record, RecordId};
 
+pub use adopt::Adoption;
 pub use feed::{Mark, Revision, Revisions};
 pub use registry::Collections;
 pub use replay::Change;

@@ -16,7 +16,7 @@ use crate::{DataDirectory, Error, Folder, Result};
 /// Every collection in a data directory. No two have the same name.
 #[derive(Debug)]
 pub struct Collections {
-    folder: Folder,
+    pub(super) folder: Folder,
     pub(super) table: lookup::Database,
     all: RwLock<Vec<Arc<Collection>>>,
     /// Held from checking that a name is free until it is taken.
@@ -127,6 +127,29 @@ impl Collections {
         self.all.write().retain(|other| other.id != collection.id);
         self.watcher.notify_if(collection.is_public());
         collection.lookup.read().clear().map(|()| true)
+    }
+
+    /// Makes the folder `from` the history of the collection `id`, in the place of any `present` one.
+    pub(super) fn replace(
+        &self,
+        id: CollectionId,
+        present: Option<Arc<Collection>>,
+        name: &Name,
+        from: &str,
+    ) -> Result<Arc<Collection>> {
+        let _naming = self.naming.lock();
+        if self.named(name).is_some_and(|other| other.id != id) {
+            return Err(Error::NameTaken(name.clone()));
+        }
+        present.map_or(Ok(true), |present| self.remove_if(&present, |_| true))?;
+        self.folder.remove(&id.to_string())?;
+        self.folder.rename(from, &id.to_string())?;
+        let history = History(self.folder.folder(&id.to_string())?);
+        let collection = Collection::open(id, history, Lookup::new(&self.table, id), None)?;
+        let collection = Arc::new(Collection { watcher: self.watcher.clone(), ..collection });
+        self.all.write().push(collection.clone());
+        self.watcher.notify_if(collection.is_public());
+        Ok(collection)
     }
 
     fn check_free(&self, name: &Name) -> Result<()> {

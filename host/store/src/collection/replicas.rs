@@ -239,7 +239,7 @@ impl Checked<'_> {
 }
 
 /// Fails unless `head` is the first commit of the collection `id`, or else follows `parent`.
-fn check_link(id: CollectionId, parent: Option<&Head>, head: &Head) -> Result<()> {
+pub(super) fn check_link(id: CollectionId, parent: Option<&Head>, head: &Head) -> Result<()> {
     let Head { sequence, commit, .. } = head;
     match parent {
         None if CollectionId::from(commit.digest()) == id && commit.parents.is_empty() => Ok(()),

@@ -69,7 +69,7 @@ impl History {
     }
 }
 
-fn file_name(sequence: u64) -> String {
+pub(crate) fn file_name(sequence: u64) -> String {
     format!("{sequence:010}{SUFFIX}")
 }
 

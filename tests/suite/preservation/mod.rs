@@ -1,0 +1,3 @@
+//! Keeping collections alive: copies on other nodes, audits, recovery, and ways out of Stationer.
+
+mod support;

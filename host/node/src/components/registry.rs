@@ -40,6 +40,10 @@ const BUILT_IN: &[&[u8]] = built_in!(
     "oai-harvester",
     "oai-provider",
     "sru",
+    "ideal-subset",
+    "greedy",
+    "randomized",
+    "fixed-count",
     "documents",
     "images",
     "pdf"

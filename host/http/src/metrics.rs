@@ -10,6 +10,7 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::{Registry, Unit};
+use stationer_node::preservation::{CopyState, Report};
 
 pub(crate) const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
@@ -32,6 +33,7 @@ pub(crate) struct Present {
     /// Counts by state.
     pub(crate) peers: Vec<(&'static str, usize)>,
     pub(crate) jobs: Vec<(&'static str, usize)>,
+    pub(crate) preservation: Option<Report>,
 }
 
 impl Default for Metrics {
@@ -69,16 +71,61 @@ impl Metrics {
         ] {
             registry.register(name, help, ConstGauge::new(value as i64));
         }
-        for (name, help, counts) in
-            [("peers", "Known peers", present.peers), ("jobs", "Remembered jobs", present.jobs)]
-        {
-            let family = Family::<Labels<1>, Gauge>::default();
-            for (state, count) in counts {
-                family.get_or_create(&[("state", state.into())]).set(count as i64);
-            }
-            registry.register(name, help, family);
+        registry.register("peers", "Known peers", by_state(present.peers));
+        registry.register("jobs", "Remembered jobs", by_state(present.jobs));
+        if let Some(report) = &present.preservation {
+            register_preservation(registry.sub_registry_with_prefix("preservation"), report);
         }
         let mut text = String::new();
         encode(&mut text, &registry).map(|()| text)
     }
+}
+
+fn register_preservation(registry: &mut Registry, report: &Report) {
+    let Report { collections, held, .. } = report;
+    let own = by_target(collections.iter().map(|it| it.met));
+    registry.register("collections", "This node's preserved collections", own);
+    let others = by_target(held.iter().map(|it| it.met));
+    registry.register("held_collections", "Others' collections that have lots here", others);
+
+    let copies = collections.iter().flat_map(|it| &it.lots).flat_map(|lot| &lot.holders);
+    let counts = [
+        ("sound", CopyState::Sound),
+        ("partial", CopyState::Partial),
+        ("failed", CopyState::Failed),
+        ("silent", CopyState::Silent),
+    ];
+    let counts =
+        counts.map(|(name, state)| (name, copies.clone().filter(|it| it.state == state).count()));
+    registry.register("copies", "Copies of this node's lots on others", by_state(counts));
+
+    for (name, help, bytes) in [
+        ("held", "Room that is promised to others", report.held_bytes),
+        ("offered", "The most room that may be promised", report.capacity),
+    ] {
+        registry.register_with_unit(name, help, Unit::Bytes, ConstGauge::new(bytes as f64));
+    }
+    let audits = collections.iter().map(|it| it.audited).chain(held.iter().map(|it| it.audited));
+    if let Some(oldest) = audits.min() {
+        registry.register_with_unit(
+            "oldest_audit_timestamp",
+            "The last audit of the collection that has gone longest without one",
+            Unit::Seconds,
+            ConstGauge::new(oldest.as_second()),
+        );
+    }
+}
+
+/// Counts those that meet their targets, and those that do not.
+fn by_target(met: impl Iterator<Item = bool> + Clone) -> Family<Labels<1>, Gauge> {
+    let count = |wanted| met.clone().filter(|&it| it == wanted).count();
+    by_state([("met", count(true)), ("unmet", count(false))])
+}
+
+fn by_state(counts: impl IntoIterator<Item = (&'static str, usize)>) -> Family<Labels<1>, Gauge> {
+    let family = Family::<Labels<1>, Gauge>::default();
+    for (state, count) in counts {
+        family.get_or_create(&[("state", state.into())]).set(count as i64);
+    }
+    family
 }

@@ -8,5 +8,5 @@ mod limits;
 mod records;
 mod schema;
 mod serving;
-mod support;
+pub mod support;
 mod walk;

@@ -34,7 +34,7 @@ const fn always(rule: &'static str, statuses: [u16; 6]) -> Access {
 }
 
 /// Each route's access, its status for those who are let in, and a body. A route that gives 404
-/// here is shown at work in `administering`.
+/// here is shown at work in `administering`, or in `preservation::routes`.
 fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
     use Body::{Bytes, Json, Nothing};
 
@@ -105,6 +105,11 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("DELETE ~/communities/{community}/bridges/{other}", ADMINISTRATOR, 204, Nothing),
         ("PUT ~/collections/{collection}/communities/{community}", OWNER, 204, Nothing),
         ("DELETE ~/collections/{collection}/communities/{community}", OWNER, 204, Nothing),
+        ("GET ~/preservation", ADMINISTRATOR, 200, Nothing),
+        ("PUT ~/collections/{collection}/preservation", ADMINISTRATOR, 202, Json(json!({}))),
+        ("DELETE ~/collections/{collection}/preservation", ADMINISTRATOR, 404, Nothing),
+        ("POST ~/preservation/audit", ADMINISTRATOR, 202, Nothing),
+        ("GET ~/preservation/events", ADMINISTRATOR, 200, Nothing),
         ("POST ~/reindex", ADMINISTRATOR, 202, Nothing),
         ("GET ~/releases", ADMINISTRATOR, 200, Nothing),
         ("GET ~/components", ADMINISTRATOR, 200, Nothing),

@@ -7,6 +7,7 @@ mod files;
 mod jobs;
 mod lookup;
 mod node;
+mod preservation;
 mod query;
 mod records;
 mod search;
@@ -39,6 +40,7 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         transfer::routes,
         records::routes,
         files::routes,
+        preservation::routes,
         components::routes,
         trust::routes,
         users::routes,

@@ -7,7 +7,7 @@ use serde_json::json;
 use stationer_node::access::Rule;
 use stationer_node::network::{Block, Forget, Unblock};
 use stationer_node::status::Status;
-use stationer_node::{Error, collections};
+use stationer_node::{Error, collections, preservation};
 
 use super::{ROUTES, no_content};
 use crate::call::Call;
@@ -42,7 +42,7 @@ pub(super) fn routes() -> Vec<Route> {
         Route::new(
             (Method::GET, "/metrics"),
             Rule::Anyone,
-            ("metrics", "Give figures for Prometheus; of peers and jobs, to administrators only"),
+            ("metrics", "Give figures for Prometheus; some of them to administrators only"),
             &[],
             figures,
         )
@@ -125,6 +125,7 @@ async fn figures(call: Call) -> Result {
             records: collections.iter().map(|collection| collection.records).sum(),
             peers: Vec::new(),
             jobs: Vec::new(),
+            preservation: None,
         };
         if worker.caller.is_administrator() {
             let (peers, jobs) = (worker.run(Status)?.peers, site.jobs.seen_by(&worker.caller));
@@ -132,6 +133,7 @@ async fn figures(call: Call) -> Result {
             let count = |state| jobs.iter().filter(|job| job.state() == state).count();
             present.peers = vec![("connected", connected), ("away", peers.len() - connected)];
             present.jobs = State::ALL.map(|state| (state.into(), count(state))).into();
+            present.preservation = Some(worker.run(preservation::Show)?);
         }
         Ok(site.metrics.text(present).map_err(Error::failed)?)
     });

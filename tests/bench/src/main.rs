@@ -1,12 +1,13 @@
 //! The benchmarks. Each figure is a ratio or a size, measured in one run beside its target.
 //!
-//! `cargo xtask bench [import|oai|sparql|sandbox|large]...` builds and runs this.
+//! `cargo xtask bench [import|oai|sparql|sandbox|large|replicate]...` builds and runs this.
 
 mod corpus;
 mod import;
 mod large;
 mod measure;
 mod oai;
+mod replicate;
 mod sandbox;
 mod server;
 mod sparql;
@@ -19,17 +20,13 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::corpus::Corpus;
 use crate::import::Imported;
 
-const BENCHMARKS: [&str; 5] = ["import", "oai", "sparql", "sandbox", "large"];
+const BENCHMARKS: [&str; 6] = ["import", "oai", "sparql", "sandbox", "large", "replicate"];
 
 /// The program's own, so that the host's side of a call costs what it does there.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> Result<()> {
-    let root = PathBuf::from(
-        env::var_os("STATIONER_CORPUS").context("set STATIONER_CORPUS to the corpus's folder")?,
-    );
-    let corpus = Corpus::read(&root.join("marc-bulk"))?;
     let stationer = env::current_exe()?.with_file_name("stationer");
 
     let names: Vec<_> = env::args().skip(1).collect();
@@ -41,7 +38,7 @@ fn main() -> Result<()> {
     let mut verdicts = Vec::new();
     let needs_zebra = is_wanted("import") || is_wanted("oai");
     if needs_zebra || is_wanted("sparql") {
-        let imported = Imported::measure(&corpus, &stationer)?;
+        let imported = Imported::measure(&corpus()?, &stationer)?;
         if needs_zebra {
             let zebra = imported.by_zebra()?;
             if is_wanted("import") {
@@ -56,13 +53,22 @@ fn main() -> Result<()> {
         }
     }
     if is_wanted("sandbox") {
-        verdicts.extend(sandbox::run(&corpus, &stationer)?);
+        verdicts.extend(sandbox::run(&corpus()?, &stationer)?);
     }
     if is_wanted("large") {
-        verdicts.extend(large::run(&corpus, &stationer)?);
+        verdicts.extend(large::run(&corpus()?, &stationer)?);
+    }
+    if is_wanted("replicate") {
+        verdicts.extend(replicate::run(&stationer)?);
     }
     println!();
     verdicts.iter().for_each(|verdict| println!("{verdict}"));
     ensure!(verdicts.iter().all(measure::Verdict::is_met), "a target was missed");
     Ok(())
+}
+
+fn corpus() -> Result<Corpus> {
+    let root =
+        env::var_os("STATIONER_CORPUS").context("set STATIONER_CORPUS to the corpus's folder")?;
+    Corpus::read(&PathBuf::from(root).join("marc-bulk"))
 }

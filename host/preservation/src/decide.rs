@@ -68,7 +68,8 @@ pub fn decide<P>(sites: &[Site<P>], target: Reliability, advice: &BTreeSet<usize
 
     let mut advised = Vec::from_iter(advice.iter().filter(|&&at| at < sites.len()).copied());
     advised.sort_by(|&a, &b| sites[b].reliability.get().total_cmp(&sites[a].reliability.get()));
-    for at in advised.into_iter().filter(|at| !standing.contains(at)) {
+    advised.retain(|at| !standing.contains(at));
+    for &at in &advised {
         if gain(sites, &holders, at) <= 1.0 {
             overruled = Some("it chose a node that adds nothing to its failure domain");
         } else if holders.len() >= MAX_COPIES {
@@ -77,26 +78,46 @@ pub fn decide<P>(sites: &[Site<P>], target: Reliability, advice: &BTreeSet<usize
             holders.insert(at);
         }
     }
-    let is_attainable = reached(sites).meets(target);
-    while !of(&holders).meets(target) && holders.len() < MAX_COPIES {
-        let gains = (0..sites.len()).map(|at| (gain(sites, &holders, at), at));
-        let Some((_, best)) = gains.filter(|it| it.0 > 1.0).max_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            break;
-        };
-        holders.insert(best);
-        overruled = is_attainable.then_some("its choice did not meet the target").or(overruled);
+    if !of(&holders).meets(target) && reached(sites).meets(target) {
+        overruled = Some("its choice did not meet the target");
+    }
+    // Where the advice has used up the copies that the target needs, its weakest nodes give way.
+    let mut completed = complete(sites, holders.clone(), target);
+    for at in advised.iter().rev() {
+        if completed.len() >= MAX_COPIES && !of(&completed).meets(target) && holders.remove(at) {
+            completed = complete(sites, holders.clone(), target);
+        }
     }
 
-    let copy_to = &holders - &standing;
+    let copy_to = &completed - &standing;
+    // A copy that made an advised one needless must stay, or the next round would make that one.
+    let stands_in = |at: usize| advised.iter().any(|&it| sites[it].domain == sites[at].domain);
     let mut kept = sound.clone();
-    for at in sound.difference(advice).filter(|_| copy_to.is_empty()) {
+    for at in sound.difference(advice).filter(|&&at| copy_to.is_empty() && !stands_in(at)) {
         kept.remove(at);
         if !of(&kept).meets(target) {
             kept.insert(*at);
         }
     }
     Decision { copy_to, drop: &sound - &kept, overruled }
+}
+
+/// Adds the sites that help most, until the target is met or no further copy helps or is allowed.
+fn complete<P>(
+    sites: &[Site<P>],
+    mut holders: BTreeSet<usize>,
+    target: Reliability,
+) -> BTreeSet<usize> {
+    while !reached(holders.iter().map(|&at| &sites[at])).meets(target) && holders.len() < MAX_COPIES
+    {
+        let gains = (0..sites.len()).map(|at| (gain(sites, &holders, at), at));
+        let Some((_, best)) = gains.filter(|it| it.0 > 1.0).max_by(|a, b| a.0.total_cmp(&b.0))
+        else {
+            break;
+        };
+        holders.insert(best);
+    }
+    holders
 }
 
 /// By what factor a copy at the site `at` would cut the risk that `holders` leave.

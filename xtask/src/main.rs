@@ -18,7 +18,7 @@ usage: cargo xtask COMMAND
   judges                install the outside programs that the corpus tests use, as `test` does
   lint                  check the Rust with rustfmt and clippy, and the Python with ruff and mypy
   bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS
-  simulate [NAME]...    simulate a large network, and draw the plots in docs/simulation";
+  simulate [NAME]...    simulate routing and preservation, and draw the plots in docs/simulation";
 
 /// The host, the SDK and the components are separate workspaces.
 const WORKSPACES: [&str; 3] = ["sdk", "plugins", "."];

@@ -1,4 +1,5 @@
-//! A seeded simulation of a large network, which drives the nodes' own routers and summaries.
+//! A seeded simulation of a large network, which drives the nodes' own routers and summaries, and
+//! one of [`preservation`].
 //!
 //! It prints Markdown tables, and draws its plots in `docs/simulation/`.
 
@@ -6,6 +7,7 @@ mod experiments;
 mod holdings;
 mod network;
 mod plot;
+mod preservation;
 mod random;
 mod tally;
 mod workload;
@@ -15,13 +17,16 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
 use stationer_routing::{MAX_CAPACITY, Placement};
+use stationer_simulation::COMPILE;
 
 use crate::experiments::{Comparison, Outcome};
 use crate::network::Shape;
 use crate::plot::Chart;
+use crate::preservation::Scale;
 use crate::tally::Tally;
 use crate::workload::SCHEMAS;
 
+const EXPERIMENTS: [&str; 4] = ["clustering", "load", "churn", "preservation"];
 const SHAPE: Shape =
     Shape { super_peers: 64, peers: 10_000, placement: Placement::Clustered, seed: 1 };
 const QUERIES: usize = 1_000;
@@ -29,15 +34,19 @@ const SEEDS: [u64; 3] = [1, 2, 3];
 const QUERIES_PER_SECOND: usize = 100;
 
 fn main() -> Result<()> {
-    let names: Vec<String> = env::args().skip(1).collect();
+    let mut names: Vec<String> = env::args().skip(1).collect();
     if names.is_empty() {
-        return [clustering, load, churn].iter().try_for_each(|experiment| experiment());
+        names = EXPERIMENTS.map(String::from).into();
+    } else if names[0] == COMPILE {
+        return stationer_sandbox::run_compiler(&names[1..]).map_err(anyhow::Error::msg);
     }
     names.iter().try_for_each(|name| match name.as_str() {
         "clustering" => clustering(),
         "load" => load(),
         "churn" => churn(),
-        _ => bail!("there is no experiment {name}; there are clustering, load and churn"),
+        "preservation" => preservation::run(&Scale::FULL),
+        "preservation-small" => preservation::run(&Scale::SMALL),
+        _ => bail!("there is no experiment {name}; there are {}", EXPERIMENTS.join(", ")),
     })
 }
 

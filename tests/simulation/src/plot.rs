@@ -7,7 +7,8 @@ const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 62.0;
 const BOTTOM: f64 = HEIGHT - 46.0;
 /// From Okabe and Ito's palette, which the colour-blind can tell apart.
-const COLOURS: [&str; 3] = ["#d55e00", "#0072b2", "#009e73"];
+const COLOURS: [&str; 5] = ["#d55e00", "#0072b2", "#009e73", "#cc79a7", "#000000"];
+const MIN_KEY_COLUMNS: usize = 3;
 const MAX_X_LABELS: usize = 16;
 const MAX_Y_STEPS: f64 = 5.0;
 
@@ -53,7 +54,8 @@ impl Chart<'_> {
         for (number, ((name, values), colour)) in self.series.iter().zip(COLOURS).enumerate() {
             let point = |(at, &value)| format!("{:.0},{:.0}", x(at), y(value));
             let line = values.iter().enumerate().map(point).collect::<Vec<_>>().join(" ");
-            let key = LEFT + (RIGHT - LEFT) * number as f64 / COLOURS.len() as f64;
+            let key = LEFT
+                + (RIGHT - LEFT) * number as f64 / self.series.len().max(MIN_KEY_COLUMNS) as f64;
             parts.push(format!(
                 r#"<path d="M{line}M{key:.0} 42h18" fill="none" stroke="{colour}" stroke-width="2"/>"#
             ));

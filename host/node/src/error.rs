@@ -114,6 +114,19 @@ impl From<stationer_store::Error> for Error {
     }
 }
 
+impl From<stationer_package::Error> for Error {
+    fn from(error: stationer_package::Error) -> Self {
+        use stationer_package::Error::{Invalid, Occupied, Stream};
+        let kind = match &error {
+            Stream(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Kind::Closed,
+            Invalid { .. } => Kind::Invalid,
+            Occupied(_) => Kind::Conflict,
+            _ => Kind::Failed,
+        };
+        Self::new(kind, error)
+    }
+}
+
 impl From<stationer_index::Error> for Error {
     fn from(error: stationer_index::Error) -> Self {
         if error.is_bad_plan() {

@@ -13,7 +13,7 @@ mod lookup;
 
 pub use collection::{
     Adoption, Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas,
-    Revision, Revisions, Transaction,
+    Revision, Revisions, Transaction, Version,
 };
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};

@@ -11,6 +11,7 @@ mod explain;
 mod harvest;
 mod key;
 mod lookup;
+mod package;
 mod plugin;
 mod preservation;
 mod preserve;

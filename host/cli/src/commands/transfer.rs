@@ -8,8 +8,9 @@ use clap::Args;
 use stationer_model::Name;
 use stationer_node::transfer::{self, Problems, Reading, Written};
 use stationer_node::{Operation, Result, components};
+use stationer_package::Packaging;
 
-use super::assignment;
+use super::{assignment, package};
 use crate::Exit;
 use crate::console::{self, Console, Inputs, Output, Style, count};
 use crate::context::Context;
@@ -43,7 +44,7 @@ impl From<ReadingFlags> for Reading {
 
 #[derive(Args)]
 pub struct Import {
-    /// Files, which may be gzipped; folders; or `-` for standard input
+    /// Files, which may be gzipped; folders; BagIt or OCFL packages; or `-` for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The collection, which is made if need be
@@ -64,12 +65,10 @@ pub struct Import {
 
 impl Import {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
-        let console = Console::new(Inputs::find(&self.paths)?, Output::default(), self.progress);
         let (public, last_wins, reading) = (self.public, self.last_wins, self.reading.into());
-        let report = context.run_with(
-            transfer::Import { collection: self.collection.clone(), public, last_wins, reading },
-            &console,
-        )?;
+        let import =
+            transfer::Import { collection: self.collection.clone(), public, last_wins, reading };
+        let report = package::import(context, import, &self.paths, self.progress)?;
         let exit = tell_problems(&report.problems, report.stored());
         context.report(&report, |page, transfer::Imported { added, updated, unchanged, problems }| {
             let (skipped, warnings) = (problems.skipped, count(problems.warnings, "warning"));
@@ -110,16 +109,20 @@ impl Convert {
 pub struct Export {
     /// The collection
     collection: Name,
-    /// The format to write: `json`, or one of `stationer formats`
+    /// The format to write: `json`, or one of `stationer formats`; or, for a package that has the
+    /// files too, `bagit` or `ocfl`
     #[arg(long, value_name = "FORMAT")]
     to: Name,
-    /// Write to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
+    /// Write to this file instead of standard output; for a package, a new folder
+    #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
 }
 
 impl Export {
     pub fn run(self, context: &mut Context) -> Result<Exit> {
+        if let Some(packaging) = Packaging::named(self.to.as_str()) {
+            return package::export(context, self.collection, packaging, self.output.as_deref());
+        }
         write(
             context,
             transfer::Export { collection: self.collection, to: self.to },

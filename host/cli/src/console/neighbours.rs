@@ -68,25 +68,48 @@ pub fn legible(name: &OsStr) -> String {
     text
 }
 
+/// An ordinary file among the inputs.
+#[derive(Clone)]
+pub struct Given {
+    pub path: PathBuf,
+    /// Where it lies, if `path` is only its logical one in a package.
+    pub place: Option<PathBuf>,
+}
+
+impl Given {
+    fn place(&self) -> &Path {
+        self.place.as_ref().unwrap_or(&self.path)
+    }
+
+    fn full_path(&self) -> Option<PathBuf> {
+        match self.place {
+            Some(_) => std::path::absolute(&self.path).ok(),
+            None => fs::canonicalize(&self.path).ok(),
+        }
+    }
+}
+
 /// Those of `given` that have one of `extensions`, as `file` would refer to them.
-pub fn companions(file: &Path, given: &[PathBuf], extensions: &[String]) -> Vec<Companion> {
-    let Ok(file) = fs::canonicalize(file) else { return Vec::new() };
-    let is_wanted = |path: &&PathBuf| {
-        path.extension()
+pub fn companions(file: &Given, given: &[Given], extensions: &[String]) -> Vec<Companion> {
+    let Some(file) = file.full_path() else { return Vec::new() };
+    let is_wanted = |given: &&Given| {
+        given
+            .path
+            .extension()
             .is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
     };
     let others = given
         .iter()
         .filter(is_wanted)
-        .filter_map(|path| fs::canonicalize(path).ok())
-        .filter(|path| *path != file);
+        .filter_map(|given| Some((given.full_path()?, given.place())))
+        .filter(|(path, _)| *path != file);
     let mut others: Vec<_> =
-        others.map(|path| (relative(&file.with_file_name(""), &path), path)).collect();
+        others.map(|(path, place)| (relative(&file.with_file_name(""), &path), place)).collect();
     others.sort_by_key(|(relative, _)| relative.components().count());
 
     let mut room = MAX_COMPANION_BYTES;
-    let read = |(relative, path): (PathBuf, PathBuf)| {
-        room = room.checked_sub(fs::metadata(&path).ok()?.len())?;
+    let read = |(relative, path): (PathBuf, &Path)| {
+        room = room.checked_sub(fs::metadata(path).ok()?.len())?;
         Some(Companion { path: relative.to_str()?.into(), bytes: fs::read(path).ok()? })
     };
     others.into_iter().filter_map(read).take(MAX_COMPANIONS).collect()

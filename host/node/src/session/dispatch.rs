@@ -32,7 +32,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         search::{Search, Stream};
         services::{AddSchedule, List, RemoveSchedule, Schedules, Task};
         status::{Status};
-        transfer::{Convert, Export, Import};
+        transfer::{Convert, Export, Import, Pack, Unpack};
         trust::{Add, Audit, Channels, Endorse, ExportStatements, ImportStatements, Key, Keys, NewKey, Protect, PublishChannel, Remove, Require, Revoke, Rotate, Show};
     };
     match operations.into_iter().find(|(name, _)| *name == operation) {

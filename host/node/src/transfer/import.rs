@@ -18,7 +18,7 @@ use crate::records::{Caution, doubt_about_restrictions, revive, succeed};
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
-const COMMIT_RECORDS: usize = 4096;
+pub(super) const COMMIT_RECORDS: usize = 4096;
 const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
 
 const REPEATED_ID: &str = "an earlier record of this import has the same identifier, and both are kept; \
@@ -73,17 +73,9 @@ impl Operation for Import {
     }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Imported> {
-        let caller = io.caller();
-        let (collection, is_new) = if caller.is_administrator() {
-            find_or_create(node, &self.collection)?
-        } else {
-            let role = if self.public { Role::Owner } else { Role::Editor };
-            (caller.collection(node, &self.collection, role)?, false)
-        };
-        let was_public = collection.is_public();
-        let outcome = node.library.follower(&collection)?.alongside(|committed| {
+        into_collection(node, io, &self.collection, self.public, |collection, committed| {
             let mut log = Log::default();
-            let mut importer = Importer::new(&self, node, &collection)?;
+            let mut importer = Importer::new(&self, node, collection)?;
             let commit = |importer: &mut Importer<'_>| {
                 let stored = importer.commit()?;
                 committed();
@@ -106,17 +98,37 @@ impl Operation for Import {
             }
             io.progress(Progress::Stage("indexing".into()));
             Ok(Imported { problems: log.finish(), ..importer.report })
-        });
-
-        // An import that failed outright leaves no empty collection behind.
-        if is_new && !outcome.as_ref().is_ok_and(|report| report.problems.skipped == 0) {
-            node.library.remove_if(&collection, |head| head.sequence == 0)?;
-        }
-        if self.public {
-            audit_visibility(node, io, &collection, was_public)?;
-        }
-        outcome
+        })
     }
+}
+
+/// Runs `fill` on the collection, with its index following. `fill` tells of each commit.
+pub(super) fn into_collection(
+    node: &Node,
+    io: &dyn Io,
+    name: &Name,
+    public: bool,
+    fill: impl FnOnce(&Collection, &dyn Fn()) -> Result<Imported>,
+) -> Result<Imported> {
+    let caller = io.caller();
+    let (collection, is_new) = if caller.is_administrator() {
+        find_or_create(node, name)?
+    } else {
+        let role = if public { Role::Owner } else { Role::Editor };
+        (caller.collection(node, name, role)?, false)
+    };
+    let was_public = collection.is_public();
+    let outcome =
+        node.library.follower(&collection)?.alongside(|committed| fill(&collection, committed));
+
+    // An import that failed outright leaves no empty collection behind.
+    if is_new && !outcome.as_ref().is_ok_and(|report| report.problems.skipped == 0) {
+        node.library.remove_if(&collection, |head| head.sequence == 0)?;
+    }
+    if public {
+        audit_visibility(node, io, &collection, was_public)?;
+    }
+    outcome
 }
 
 fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {

@@ -8,6 +8,7 @@ mod replicas;
 mod sieve;
 mod supply;
 mod transaction;
+mod versions;
 mod watch;
 
 use std::collections::VecDeque;
@@ -23,6 +24,7 @@ pub use replay::Change;
 pub use replicas::{Checked, Incoming, Replicas};
 pub use supply::Disclosure;
 pub use transaction::Transaction;
+pub use versions::Version;
 
 use crate::Result;
 use crate::history::{Check, Head, History, Pack, Table};

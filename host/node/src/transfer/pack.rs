@@ -1,0 +1,103 @@
+//! A collection with its files, on its way into a package.
+
+use std::collections::{BTreeSet, HashMap};
+use std::io::{self, Write};
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use stationer_model::Name;
+use stationer_package::stream::{About, Sender, Version};
+
+use super::{Log, Place, Written};
+use crate::access::{Clearance, Role, Rule, Use};
+use crate::components::Direction;
+use crate::operation::go_on;
+use crate::{Error, Io, Node, Operation, Result};
+
+const RESTRICTED: &str = "a file is left out, since it is restricted";
+
+/// Writes a collection's records and files to the output, as the stream that
+/// [`stationer_package::Target`] makes a package of.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Pack {
+    /// The collection.
+    pub collection: Name,
+    /// Whether records' earlier versions are wanted too. Only editors get them, since they may
+    /// show what was taken back.
+    pub with_earlier: bool,
+}
+
+impl Operation for Pack {
+    type Output = Written;
+    const RULE: Rule = Rule::Collection(Role::Reader);
+
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.collection)
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
+        let (caller, files) = (io.caller(), &node.library.files);
+        let collection = caller.collection(node, &self.collection, Role::Reader)?;
+        let (clearance, head) = (caller.clearance(&collection), collection.head());
+        let about = About {
+            id: collection.id(),
+            name: self.collection,
+            description: head.commit.settings.description.clone(),
+            owner: head.commit.owner.to_string(),
+            exported: Timestamp::now(),
+        };
+        let mut sender = Sender::start(OutputWriter(io), Some(&about))?;
+        let (mut log, mut records, mut extensions) = (Log::default(), 0, HashMap::new());
+
+        let with_earlier = self.with_earlier && matches!(clearance, Clearance::Full);
+        collection.versions(with_earlier, |stored| {
+            go_on(io)?;
+            let stationer_store::Version { id, record, time, message, is_latest } = stored;
+            let (restrictions, mut withheld) = (clearance.at(&record), BTreeSet::new());
+            for file in
+                record.files.iter().filter(|it| !restrictions.allow(&it.name, Use::Download))
+            {
+                log.warn(Place::stored(&record.source_id).with_detail(&file.name), RESTRICTED);
+                withheld.insert(file.name.clone());
+            }
+            let extension = record.original.as_ref().and_then(|original| {
+                let known = extensions.entry(original.format.clone());
+                known.or_insert_with(|| usual_extension(node, &original.format)).clone()
+            });
+            let version =
+                Version { id, record, extension, withheld, time, message: message.into() };
+            records += u64::from(is_latest);
+            sender
+                .send(&version, |digest| files.open(digest))
+                .map_err(|it| with_remedy(it, is_latest))
+        })?;
+        sender.finish()?;
+        Ok(Written { records, problems: log.finish() })
+    }
+}
+
+fn usual_extension(node: &Node, format: &Name) -> Option<String> {
+    let handler = node.registry.handler(format, Direction::Read).ok()?;
+    let listed = handler.description().manifest.formats.iter().find(|it| it.name == *format)?;
+    listed.extensions.first().cloned()
+}
+
+fn with_remedy(error: stationer_package::Error, is_latest: bool) -> Error {
+    let stationer_package::Error::Damaged { .. } = error else { return error.into() };
+    let remedy = "attach the file again, or, if the collection is preserved, run `stationer audit`";
+    let aside =
+        if is_latest { "" } else { ". It is in an earlier version, which a bag leaves out" };
+    Error::failed(format!("{error}; {remedy}{aside}"))
+}
+
+struct OutputWriter<'a>(&'a dyn Io);
+
+impl Write for OutputWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -28,6 +28,12 @@ impl Packaging {
         }
     }
 
+    /// Whether a file of this name declares its folder a package.
+    pub fn is_declared_by(name: &str) -> bool {
+        let names = [name.to_owned()];
+        bag::is_among(&names) || name.starts_with("0=") && ocfl::is_among(&names)
+    }
+
     /// What a folder appears to be. A package that has lost its declaration is still known, so
     /// that it is refused instead of being taken for loose files.
     pub fn of(folder: &Path) -> Option<Self> {

@@ -336,6 +336,10 @@ fn each_kind_of_damage_to_a_bag_is_refused_by_name() {
     copy(&node.path("bag"), &node.path("in/bag"));
     node.run(&["import", "in", "-c", "loose"]).says("in/bag: it is a BagIt or OCFL package");
     assert_eq!(sources(&node, "loose"), ["b1", "b2", "b3", "b3", "b4", "in/comet.pdf"]);
+    copy(&node.path("in"), &node.path("outer/data"));
+    bag_again(&node.path("outer"));
+    node.run(&["import", "outer", "-c", "outer"]).says("outer/data/bag/: it is a BagIt or OCFL");
+    assert_eq!(sources(&node, "outer"), ["b1", "b2", "b3", "b3", "b4", "outer/comet.pdf"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The files, folders and standard input that a command was given.
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -44,6 +44,11 @@ struct Waiting {
 impl Waiting {
     fn named(path: impl Into<PathBuf>, origin: Origin) -> Self {
         Self { path: path.into(), folder: None, place: None, origin, group: 0 }
+    }
+
+    /// Taken for loose files, it would go unchecked, and its records' restrictions would be lost.
+    fn nested_package(folder: PathBuf) -> Self {
+        Self::named(folder, Origin::Unreadable(io::Error::other(NESTED_PACKAGE)))
     }
 
     fn file(&self) -> Option<&Path> {
@@ -145,6 +150,16 @@ impl Inputs {
         if files.is_empty() {
             return Err(Error::not_found(format!("{} holds no files", folder.display())));
         }
+        let mut nested = HashSet::new();
+        for (logical, place) in &files {
+            if let Some((within, name)) = logical.rsplit_once('/')
+                && Packaging::is_declared_by(name)
+            {
+                nested.insert(PathBuf::from(within));
+                self.waiting.push_back(Waiting::nested_package(place.with_file_name("")));
+            }
+        }
+        files.retain(|(logical, _)| !Path::new(logical).ancestors().any(|it| nested.contains(it)));
         files.sort_by(|(a, _), (b, _)| Path::new(a).cmp(Path::new(b)));
         self.waiting.extend(files.into_iter().map(|(logical, place)| {
             Waiting {
@@ -177,8 +192,7 @@ impl Inputs {
                 }
                 Ok(entry) if self.knows_packages && Packaging::of(entry.path()).is_some() => {
                     walk.skip_current_dir();
-                    let refusal = Origin::Unreadable(io::Error::other(NESTED_PACKAGE));
-                    self.waiting.push_back(Waiting::named(entry.into_path(), refusal));
+                    self.waiting.push_back(Waiting::nested_package(entry.into_path()));
                 }
                 Ok(_) => {}
                 Err(error) => self.waiting.push_back(Waiting::named(

@@ -24,6 +24,7 @@ usage: cargo xtask COMMAND
 const WORKSPACES: [&str; 3] = ["sdk", "plugins", "."];
 
 const NAMESPACE_TESTS: &str = "network::namespaces::";
+const MOUNT_TESTS: &str = "preservation::full_disk::";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -44,16 +45,20 @@ fn test(arguments: &[&str]) -> Result<()> {
         judges::set_up()?;
     }
     // Tests that read the corpus are marked as ignored, so that without it they show as skipped.
-    // So are those that make network namespaces, which run apart, and only where they may.
+    // So are those that make network namespaces or mounts, which run apart, and only where they may.
     let corpus: &[&str] = if corpus().is_some() { &["--include-ignored"] } else { &[] };
     let test = ["test", "--locked", "--workspace", "--all-features"];
-    let command = [&test[..], &["--", "--skip", NAMESPACE_TESTS], corpus, arguments].concat();
+    let apart = ["--", "--skip", NAMESPACE_TESTS, "--skip", MOUNT_TESTS];
+    let command = [&test[..], &apart, corpus, arguments].concat();
     WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))?;
-    if !arguments.iter().all(|argument| NAMESPACE_TESTS.contains(argument)) {
-        return Ok(());
+    // Making a network namespace takes a mount too.
+    for tests in [NAMESPACE_TESTS, MOUNT_TESTS] {
+        if arguments.iter().all(|argument| tests.contains(argument)) {
+            let ignored: &[&str] = if judges::may_make_namespaces() { &["--ignored"] } else { &[] };
+            cargo(".", &[&test[..], &["--test", "stationer", "--", tests], ignored].concat())?;
+        }
     }
-    let ignored: &[&str] = if judges::may_make_namespaces() { &["--ignored"] } else { &[] };
-    cargo(".", &[&test[..], &["--test", "stationer", "--", NAMESPACE_TESTS], ignored].concat())
+    Ok(())
 }
 
 /// Builds the two programs together, so that they share their compiled dependencies.

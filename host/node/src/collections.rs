@@ -10,6 +10,7 @@ use stationer_store::{Collection, Settings};
 use crate::access::{Caller, Role, Rule};
 use crate::communities::Named;
 use crate::operation::go_on;
+use crate::retraction::Exposure;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result, trust};
 
 const MAX_DESCRIPTION_BYTES: usize = 4096;
@@ -55,7 +56,9 @@ impl Summary {
             records,
             commits,
             head: head.commit.digest(),
-            changed: head.applied,
+            // As it is stored, so that it reads the same after a restart.
+            changed: Timestamp::from_millisecond(head.applied.as_millisecond())
+                .unwrap_or(head.applied),
         }
     }
 
@@ -160,7 +163,7 @@ impl Operation for Configure {
             trust::audit(node, io, "rename collection", &self.collection, detail)?;
         }
         let mut transaction = collection.begin(&node.key)?;
-        let was_public = collection.is_public();
+        let (was_public, exposure) = (collection.is_public(), Exposure::of(&collection));
         if let Some(public) = self.public {
             transaction.set_public(public);
         }
@@ -171,7 +174,13 @@ impl Operation for Configure {
             transaction.describe(description);
         }
         transaction.commit("change the settings")?;
+        drop(transaction);
         audit_visibility(node, io, &collection, was_public)?;
+        if self.public == Some(false) {
+            exposure.retract(node, io, &collection)?;
+        } else if self.listed == Some(false) {
+            exposure.retract_records(node, io)?;
+        }
         Ok(Summary::told_to(&caller, node, &collection))
     }
 }
@@ -187,8 +196,7 @@ pub(crate) fn audit_visibility(
         return Ok(());
     }
     let action = if was_public { "make private" } else { "make public" };
-    trust::audit(node, io, action, collection.name(), collection.id())?;
-    if was_public { crate::custody::withdraw(node, io) } else { Ok(()) }
+    trust::audit(node, io, action, collection.name(), collection.id())
 }
 
 fn check_description(text: &str) -> Result<()> {
@@ -219,9 +227,8 @@ impl Operation for Remove {
         let summary = Summary::of(&collection);
         let detail = format!("{}, records: {}", summary.id, summary.records);
         trust::audit(node, io, "remove collection", &summary.name, detail)?;
-        if collection.is_public() {
-            crate::custody::withdraw(node, io)?;
-        }
+        crate::upkeep::after_removal(node, io);
+        Exposure::of(&collection).retract_records(node, io)?;
         Ok(summary)
     }
 }

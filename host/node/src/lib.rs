@@ -23,12 +23,14 @@ pub mod preservation;
 pub mod query;
 pub mod records;
 mod replication;
+mod retraction;
 pub mod search;
 pub mod services;
 mod session;
 pub mod status;
 pub mod transfer;
 pub mod trust;
+pub mod upkeep;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Weak};
@@ -101,7 +103,7 @@ impl Node {
         let preservation = Preservation::open(root)?;
         let link = Link::open(root)?;
         let services = Services::open(root)?;
-        Ok(Arc::new_cyclic(|this| Self {
+        let node = Arc::new_cyclic(|this| Self {
             this: this.clone(),
             key,
             accounts,
@@ -116,6 +118,8 @@ impl Node {
             services,
             memory: Memory::default(),
             directory,
-        }))
+        });
+        upkeep::resume(&node);
+        Ok(node)
     }
 }

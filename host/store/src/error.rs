@@ -10,7 +10,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum Error {
-    #[error("{}: {cause}", path.display())]
+    #[error("{}: {}", path.display(), explained(cause))]
     Io { path: PathBuf, cause: io::Error },
     #[error("{} is damaged: {cause}; restore it from a backup", path.display())]
     Damaged { path: PathBuf, cause: String },
@@ -61,6 +61,16 @@ impl Error {
             }
             other => matches!(other, Self::Damaged { .. }),
         }
+    }
+}
+
+fn explained(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::StorageFull => format!("the disk is full; make room and try again: {cause}"),
+        io::ErrorKind::QuotaExceeded => {
+            format!("the disk quota is used up; make room and try again: {cause}")
+        }
+        _ => cause.to_string(),
     }
 }
 

@@ -6,16 +6,40 @@ use std::os::unix::fs::FileExt;
 
 use stationer_model::{Digest, Hasher};
 
-use crate::{Folder, Result};
+use crate::lease::Leases;
+use crate::{Folder, Lease, Result};
 
 /// A set of files, each stored once under its digest.
 #[derive(Clone, Debug)]
-pub struct Files(Folder);
+pub struct Files(Folder, Leases);
 
 impl Files {
     /// The files in `folder`.
     pub fn new(folder: Folder) -> Self {
-        Self(folder)
+        Self(folder, Leases::default())
+    }
+
+    /// To be held from before storing files until the commit that names them.
+    pub fn lease(&self) -> Lease {
+        self.1.begin()
+    }
+
+    /// Fails if the disk is too full to take any more.
+    pub fn check_room(&self) -> Result<()> {
+        self.0.check_room()
+    }
+
+    pub(crate) fn prolong_leases(&self) -> Lease {
+        self.1.prolong()
+    }
+
+    /// Erases a file, unless `is_trial`, and gives its size. `None` if it is under a lease.
+    pub(crate) fn discard(&self, digest: Digest, is_trial: bool) -> Result<Option<u64>> {
+        let discard = || {
+            let bytes = self.open(digest)?.metadata().map_err(self.0.io(&path_of(digest)))?.len();
+            if is_trial { Ok(bytes) } else { self.remove(digest).map(|()| bytes) }
+        };
+        self.1.unless_held(digest, discard).transpose()
     }
 
     /// Stores all that `source` gives, durably, without holding it in memory. Returns its digest and
@@ -29,6 +53,8 @@ impl Files {
         let (mut staged, mut hasher) = (self.0.stage()?, Hasher::default());
         staged.append_all(source, |chunk| hasher.update(chunk))?;
         let (digest, size) = (hasher.finish(), staged.length());
+        self.0.check_room()?;
+        self.1.note(digest);
         let (name, is_repeat) = (digest.to_string(), self.contains(digest));
         staged.publish(&self.0.folder(&name[..2])?, &name)?;
         Ok((digest, size, is_repeat))

@@ -15,6 +15,8 @@ use serde::de::DeserializeOwned;
 use crate::{Error, Result};
 
 const OWNER_ONLY: u32 = 0o600;
+/// What records and their files leave free. The indexes cannot stop cleanly in mid-write.
+const RESERVE_BYTES: u64 = 16 << 20;
 const CHUNK_BYTES: usize = 256 << 10;
 
 /// A folder of the data directory. No name given to it can lead outside.
@@ -129,6 +131,16 @@ impl Folder {
     pub fn free_bytes(&self) -> Result<u64> {
         let space = rustix::fs::fstatvfs(&*self.dir).map_err(|cause| self.io("")(cause.into()))?;
         Ok(space.f_bavail.saturating_mul(space.f_frsize))
+    }
+
+    /// Fails if its file system is as good as full. One that states no size is taken to have room.
+    pub(crate) fn check_room(&self) -> Result<()> {
+        let is_sized = || rustix::fs::fstatvfs(&*self.dir).is_ok_and(|space| space.f_blocks > 0);
+        if self.free_bytes().is_ok_and(|free| free < RESERVE_BYTES) && is_sized() {
+            let cause = format!("{} MiB must stay free for the indexes", RESERVE_BYTES >> 20);
+            return Err(self.io("")(io::Error::new(io::ErrorKind::StorageFull, cause)));
+        }
+        Ok(())
     }
 
     /// As [`write`](Self::write), for a JSON file.

@@ -9,14 +9,16 @@ mod error;
 mod files;
 mod folder;
 mod history;
+mod lease;
 mod lookup;
 
 pub use collection::{
     Adoption, Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas,
-    Revision, Revisions, Transaction, Version,
+    Revision, Revisions, Swept, Transaction, Version,
 };
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};
 pub use files::Files;
 pub use folder::Folder;
 pub use history::{Check, Commit, Head, MAX_PACK_BYTES, Settings};
+pub use lease::Lease;

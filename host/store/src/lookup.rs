@@ -3,9 +3,14 @@
 //! Nothing here is the truth. A commit's entries are written before the position that they lead to,
 //! sled recovers writes in order, and applying a commit twice does no harm. So after a crash the
 //! table is merely behind.
+//!
+//! sled never recovers from a failed write. When the disk is full, a temporary table elsewhere
+//! stands in until the process ends.
 
 use std::collections::BTreeMap;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use std::{fs, io, panic, thread};
 
@@ -27,11 +32,15 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Location {
     pub(crate) sequence: u64,
-    pub(crate) pack_offset: u64,
+    /// The pack's number, since its offset changes when the file is rewritten.
+    pub(crate) pack: u32,
     pub(crate) index: u16,
 }
 
-const LOCATION_BYTES: usize = 18;
+const LOCATION_BYTES: usize = 14;
+
+/// Ends a position. Look-ups of another layout have none, and so are rebuilt.
+const LAYOUT: u8 = 1;
 
 /// Ends the entry of a deleted record, whose locations are its last version and its deletion.
 const TOMBSTONE: u8 = 0;
@@ -39,7 +48,7 @@ const TOMBSTONE: u8 = 0;
 impl Location {
     fn write(self, bytes: &mut Vec<u8>) {
         bytes.extend(self.sequence.to_le_bytes());
-        bytes.extend(self.pack_offset.to_le_bytes());
+        bytes.extend(self.pack.to_le_bytes());
         bytes.extend(self.index.to_le_bytes());
     }
 
@@ -47,7 +56,7 @@ impl Location {
         let sequence = u64::from_le_bytes(take(&mut bytes));
         Self {
             sequence,
-            pack_offset: u64::from_le_bytes(take(&mut bytes)),
+            pack: u32::from_le_bytes(take(&mut bytes)),
             index: u16::from_le_bytes(take(&mut bytes)),
         }
     }
@@ -64,17 +73,36 @@ pub(crate) struct Versions {
 #[derive(Clone, Debug)]
 pub(crate) struct Database {
     tree: sled::Db,
-    path: PathBuf,
+    /// Where the one in the data directory is, if this is that one.
+    path: Option<PathBuf>,
+    stand_in: Arc<OnceLock<sled::Db>>,
 }
 
 impl Database {
     pub(crate) fn flush(&self) -> Result<usize> {
-        self.checked(self.tree.flush())
+        let current = self.current();
+        match current.tree.flush() {
+            Err(error) if is_full(&error) => Ok(0),
+            outcome => current.checked(outcome),
+        }
     }
 
-    /// After a failure, the next [`open`] starts an empty database.
+    fn current(&self) -> Self {
+        match self.stand_in.get() {
+            Some(tree) => Self { tree: tree.clone(), path: None, stand_in: Arc::default() },
+            None => self.clone(),
+        }
+    }
+
+    /// After a failure other than a full disk, the next [`open`] starts an empty database.
     fn checked<T>(&self, outcome: sled::Result<T>) -> Result<T> {
-        Ok(outcome.inspect_err(|_| drop(fs::write(self.path.join(CONDEMNED), "")))?)
+        match (&outcome, &self.path) {
+            (Err(_), Some(_)) if self.stand_in.get().is_some() => {}
+            (Err(error), Some(_)) if is_full(error) => _ = self.stand_in.set(open_stand_in()?),
+            (Err(_), Some(path)) => _ = fs::write(path.join(CONDEMNED), ""),
+            _ => {}
+        }
+        Ok(outcome?)
     }
 }
 
@@ -84,15 +112,35 @@ pub(crate) fn open(root: &Folder) -> Result<Database> {
         tracing::warn!("rebuilding {}, which is damaged", path.display());
         root.remove(FOLDER)?;
     }
-    let tree = try_open(&path).or_else(|error| {
-        if is_locked(&error) {
-            return Err(Error::from(error));
+    let opened = match try_open(&path) {
+        Err(error) if !is_locked(&error) && !is_full(&error) => {
+            tracing::warn!("rebuilding {}, which cannot be opened: {error}", path.display());
+            root.remove(FOLDER)?;
+            try_open(&path)
         }
-        tracing::warn!("rebuilding {}, which cannot be opened: {error}", path.display());
-        root.remove(FOLDER)?;
-        Ok(try_open(&path)?)
-    })?;
-    Ok(Database { tree, path })
+        other => other,
+    };
+    let (tree, path) = match opened {
+        Err(error) if is_full(&error) => (open_stand_in()?, None),
+        other => (other?, Some(path)),
+    };
+    Ok(Database { tree, path, stand_in: Arc::default() })
+}
+
+/// In memory where the system offers that, since its temporary folder may be on the same disk.
+fn open_stand_in() -> sled::Result<sled::Db> {
+    tracing::warn!("the disk is full, so the look-ups are rebuilt in a temporary table");
+    let mut builder = tempfile::Builder::new();
+    builder.prefix("stationer-").permissions(fs::Permissions::from_mode(0o700));
+    let folder = builder.tempdir_in("/dev/shm").or_else(|_| builder.tempdir())?;
+    // The folder goes at once, so not even a crash leaves it. Pages this small need only the
+    // one file, which stays open.
+    sled::Config::new().path(folder.path()).temporary(true).cache_capacity(CACHE_BYTES).open()
+}
+
+fn is_full(error: &sled::Error) -> bool {
+    use io::ErrorKind::{QuotaExceeded, StorageFull};
+    matches!(error, sled::Error::Io(cause) if matches!(cause.kind(), StorageFull | QuotaExceeded))
 }
 
 fn try_open(path: &Path) -> sled::Result<sled::Db> {
@@ -125,7 +173,13 @@ pub(crate) struct Lookup {
 
 impl Lookup {
     pub(crate) fn new(database: &Database, collection: CollectionId) -> Self {
-        Self { database: database.clone(), prefix: take(&mut collection.as_bytes().as_slice()) }
+        Self { database: database.current(), prefix: take(&mut collection.as_bytes().as_slice()) }
+    }
+
+    /// Its part of the table that stands in for its own, if one has come to.
+    pub(crate) fn successor(&self) -> Option<Self> {
+        let stand_in = self.database.stand_in.get();
+        stand_in.map(|_| Self { database: self.database.current(), prefix: self.prefix })
     }
 
     /// The last commit that was applied.
@@ -133,7 +187,7 @@ impl Lookup {
         let value = self
             .database
             .checked(self.database.tree.get(self.prefix))?
-            .filter(|value| value.len() == 8 + Digest::LEN);
+            .filter(|value| value.get(8 + Digest::LEN..) == Some(&[LAYOUT]));
         Ok(value.as_deref().map(|mut bytes| {
             (u64::from_le_bytes(take(&mut bytes)), Digest::from_bytes(take(&mut bytes)))
         }))
@@ -179,7 +233,7 @@ impl Lookup {
         let mut changed = BTreeMap::<RecordId, (Versions, Kind)>::default();
         for table in tables {
             for (index, entry) in (0..).zip(&table.entries) {
-                let latest = Location { sequence: head.sequence, pack_offset: table.offset, index };
+                let latest = Location { sequence: head.sequence, pack: table.number, index };
                 let earlier = match (entry.kind, changed.get(&entry.id)) {
                     (Kind::Update, Some((versions, _))) => Some(versions.first),
                     (Kind::Update, None) => self.get(entry.id)?.map(|versions| versions.first),
@@ -212,7 +266,8 @@ impl Lookup {
             }
             self.database.checked(tree.insert(self.key(id), value.as_slice()))?;
         }
-        let position = [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes()].concat();
+        let position =
+            [&head.sequence.to_le_bytes()[..], head.commit.digest().as_bytes(), &[LAYOUT]].concat();
         self.database.checked(tree.insert(self.prefix, position)).map(drop)
     }
 
@@ -222,6 +277,11 @@ impl Lookup {
             self.database.checked(key.and_then(|key| self.database.tree.remove(key)))?;
         }
         Ok(())
+    }
+
+    /// As [`clear`](Self::clear), for a collection that is gone. A table that is given up need not be.
+    pub(crate) fn forget(&self) -> Result<()> {
+        self.clear().or_else(|error| self.successor().map(drop).ok_or(error))
     }
 
     /// Marks a record that has changed since it was added. These keys lie together and are few, so

@@ -230,3 +230,26 @@ fn a_file_is_named_by_its_digest_and_checked_when_read() {
     fs::write(scratch.path().join("files").join(&name[..2]).join(&name), "exemplaR").unwrap();
     assert!(matches!(files.read(digest), Err(Error::Damaged { .. })));
 }
+
+#[test]
+fn a_commit_that_is_mended_from_before_a_purge_is_purged_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    store.commit(&[(1, Some("a secret".into())), (2, Some("open".into()))]);
+    let bytes = || {
+        let mut bytes = Vec::new();
+        std::io::copy(&mut store.books.commit_file(1).unwrap(), &mut bytes).unwrap();
+        bytes
+    };
+    let (before, id) = (bytes(), store.books.record_id("1", 0));
+    store.books.begin(&store.key).unwrap().purge([id].into()).unwrap();
+    assert_eq!(store.books.deleted(id).unwrap(), None);
+    store.books.finish_purge(2).unwrap();
+    let after = bytes();
+    assert_ne!(after, before);
+
+    store.books.mend(1, before.as_slice()).unwrap();
+    let path = format!("collections/{}/0000000001.commit", store.books.id());
+    assert_eq!(fs::read(folder.path().join(path)).unwrap(), after);
+    assert_eq!(store.all().unwrap(), [record(2, "open")]);
+}

@@ -1,4 +1,12 @@
 //! Keeping collections alive: copies on other nodes, audits, recovery, and ways out of Stationer.
 
-mod packages;
+mod routes;
 mod support;
+mod copies;
+mod full_disk;
+mod packages;
+mod privacy;
+mod purge;
+mod recovery;
+mod repair;
+mod upkeep;

@@ -28,6 +28,7 @@ mod status;
 mod token;
 mod transfer;
 mod trust;
+mod upkeep;
 mod user;
 
 use clap::Subcommand;
@@ -68,6 +69,8 @@ pub enum Command {
     Restrict(restrict::Arguments),
     /// Delete records
     Delete(record::Delete),
+    /// Erase every version of records, and their files, for good
+    Purge(upkeep::Purge),
     /// List, make, publish, rename and remove collections
     #[command(subcommand)]
     Collection(collection::Command),
@@ -79,6 +82,10 @@ pub enum Command {
     Preservation(preservation::Arguments),
     /// Rebuild a lost node from the copies that its peers hold
     Restore(preservation::Restore),
+    /// Copy the node to a folder, or bring an earlier copy up to date
+    Backup(upkeep::Backup),
+    /// Remove the stored files that no record refers to
+    Gc(upkeep::Gc),
     /// Found, join, bridge and leave communities
     #[command(subcommand)]
     Community(community::Command),
@@ -142,6 +149,9 @@ impl Command {
             Self::Process(arguments) => arguments.run(context),
             Self::Restrict(arguments) => arguments.run(context),
             Self::Delete(arguments) => arguments.run(context),
+            Self::Purge(arguments) => arguments.run(context),
+            Self::Backup(arguments) => arguments.run(context),
+            Self::Gc(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
             Self::Preserve(arguments) => arguments.run(context),
             Self::Audit(arguments) => arguments.run(context),
@@ -176,6 +186,10 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
         .filter(|(name, _)| !name.is_empty())
         .map(|(name, value)| (name.into(), value.into()))
         .ok_or("expected NAME=VALUE")
+}
+
+fn peer(text: &str) -> Result<stationer_node::network::PeerId, &'static str> {
+    text.parse().map_err(|_| "expected a peer's name, which starts with 12D3KooW; `stationer peers` lists them")
 }
 
 /// Reads one of `all` by its name.

@@ -42,6 +42,7 @@ impl Operation for Attach {
             .iter()
             .try_for_each(|name| super::choose_file(&held.record, Some(name)).map(drop))?;
 
+        let _lease = node.library.files.lease();
         let (mut files, mut log) = (Vec::<Attachment>::new(), Log::default());
         let mut repeats = Vec::new();
         while let Some(input) = io.next_input()? {

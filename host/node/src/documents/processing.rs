@@ -165,7 +165,8 @@ impl Processor {
             media_type,
             component.options(options),
         );
-        let key = Digest::of(&serde_json::to_vec(&request).map_err(Error::failed)?).to_string();
+        let key = Digest::of(&serde_json::to_vec(&request).map_err(Error::failed)?);
+        let (source, key) = (file, format!("{file}-{key}"));
         if let Some(outputs) = node.library.derived.read(&key)?.as_deref().and_then(decode) {
             return Ok(outputs);
         }
@@ -197,7 +198,14 @@ impl Processor {
         if matches!(keeping, Keeping::Always)
             || node.library.derived_for_readers.fetch_add(cost, Ordering::Relaxed) < RATION_BYTES
         {
-            node.library.derived.write(&key, &entry)?;
+            // It is only a cache, so a full disk must not keep a reader from the outputs.
+            if let Err(error) = node.library.derived.write(&key, &entry) {
+                tracing::warn!("cannot keep what was derived: {error}");
+            }
+            // The file may have been purged meanwhile.
+            if !node.library.files.contains(source) {
+                node.library.derived.remove(&key)?;
+            }
         }
         Ok(outputs)
     }

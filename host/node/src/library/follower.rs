@@ -130,18 +130,38 @@ impl Follower {
         self.index.position().map_or(0, |position| position.sequence + 1)
     }
 
-    /// Indexes up to the head, and again after each of `wakings`.
+    /// Indexes up to the head, and again after each of `wakings`. tantivy does not always say why
+    /// it failed, so a full disk is looked for.
     fn follow(
         &self,
         _writing: &MutexGuard<'_, ()>,
         check: Check,
-        mut wakings: impl Iterator<Item = ()>,
+        wakings: impl Iterator<Item = ()>,
     ) -> Result<()> {
+        self.try_to_follow(check, wakings).map_err(|error| match &self.texts {
+            Texts::Own(files) => match files.check_room() {
+                Ok(()) => error,
+                Err(full) => error.during(full),
+            },
+            Texts::Held(_) => error,
+        })
+    }
+
+    fn try_to_follow(&self, check: Check, mut wakings: impl Iterator<Item = ()>) -> Result<()> {
+        // A deleted record's words stay in its segment, so a purge starts the index again.
+        let purge = self.collection.last_purge();
+        if purge.is_some_and(|purge| self.next_sequence() <= purge) {
+            self.index.clear()?;
+        }
         let mut writer = self.index.writer()?;
         let (mut next, mut unpublished, mut published_at) =
             (self.next_sequence(), None, Instant::now());
         loop {
             while next <= self.collection.head().sequence {
+                if self.collection.last_purge() != purge {
+                    writer.finish()?;
+                    return self.try_to_follow(check, wakings);
+                }
                 let mut time = None;
                 let head = self.collection.changes(next, check, |change| {
                     self.apply(&mut writer, change, next, &mut time)

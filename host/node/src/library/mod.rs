@@ -31,6 +31,8 @@ pub(crate) struct Library {
     pub(crate) derived: Folder,
     /// The bytes that callers other than editors have asked to add to it since the start.
     pub(crate) derived_for_readers: AtomicU64,
+    /// Held by a purge, a collection of garbage or a backup.
+    pub(crate) upkeep: Mutex<()>,
     indexes: Folder,
     /// Opened at first use.
     followers: Mutex<HashMap<CollectionId, Arc<Follower>>>,
@@ -59,6 +61,7 @@ impl Library {
             files,
             derived,
             derived_for_readers: AtomicU64::new(0),
+            upkeep: Mutex::default(),
             indexes,
             followers: Mutex::default(),
         })

@@ -54,7 +54,9 @@ impl Memory<'_> {
         let earlier = self.addresses();
         let as_before = addresses.iter().map(|it| with_earlier_port(it, &earlier)).collect();
         let network = start(as_before).or_else(|_| start(addresses.to_vec()))?;
-        self.0.write_json(ADDRESSES, &network.overlay.addresses())?;
+        if let Err(error) = self.0.write_json(ADDRESSES, &network.overlay.addresses()) {
+            tracing::warn!("the next start may listen on other ports: {error}");
+        }
         Ok(network)
     }
 }

@@ -3,7 +3,7 @@
 use crate::{
     Error, Io, Node, Operation, Result, access, catalog, collections, communities, components,
     custody, documents, lookup, network, preservation, query, records, search, services, status,
-    transfer, trust,
+    transfer, trust, upkeep,
 };
 
 pub(super) fn name<O: Operation>() -> &'static str {
@@ -34,6 +34,7 @@ pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) ->
         status::{Status};
         transfer::{Convert, Export, Import, Pack, Unpack};
         trust::{Add, Audit, Channels, Endorse, ExportStatements, ImportStatements, Key, Keys, NewKey, Protect, PublishChannel, Remove, Require, Revoke, Rotate, Show};
+        upkeep::{Backup, Collect, Purge};
     };
     match operations.into_iter().find(|(name, _)| *name == operation) {
         Some((_, run)) => run(arguments, node, io),

@@ -117,7 +117,7 @@ pub(super) fn into_collection(
         let role = if public { Role::Owner } else { Role::Editor };
         (caller.collection(node, name, role)?, false)
     };
-    let was_public = collection.is_public();
+    let (was_public, _lease) = (collection.is_public(), node.library.files.lease());
     let outcome =
         node.library.follower(&collection)?.alongside(|committed| fill(&collection, committed));
 

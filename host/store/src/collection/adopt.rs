@@ -72,17 +72,16 @@ impl Drop for Adoption<'_> {
 }
 
 impl Collection {
-    /// The file of a commit, as it lies on disk.
+    /// The file of a commit, as it lies on disk once nothing that was purged is left in it.
     pub fn commit_file(&self, sequence: u64) -> Result<File> {
+        self.scrub()?;
         self.history.0.open(&file_name(sequence))
     }
 
     /// Puts a sound copy in the place of a commit's damaged file.
     pub fn mend(&self, sequence: u64, file: impl Read) -> Result<()> {
         let _writer = self.lock_writer()?;
-        self.history.0.write_from(&file_name(sequence), file)?;
-        self.recent_packs.lock().clear();
-        Ok(())
+        self.replace_commit(sequence, file)
     }
 }
 

@@ -52,7 +52,9 @@ pub struct Revisions {
 impl Collection {
     /// The last change to a record, unless it never existed.
     pub fn revision(&self, id: RecordId) -> Result<Option<Revision>> {
-        let Some((location, is_deletion)) = self.lookup.read().last(id)? else { return Ok(None) };
+        let Some((location, is_deletion)) = self.look_up(|lookup| lookup.last(id))? else {
+            return Ok(None);
+        };
         let applied = self.history.open(location.sequence)?.applied()?;
         let changed = applied.max(self.head().commit.published);
         Ok(Some(Revision { id, changed, is_deletion, location }))
@@ -89,10 +91,9 @@ impl Collection {
             if changed >= period.end {
                 break;
             }
-            let (tables, lookup) = (file.tables(&head.commit)?, self.lookup.read());
+            let tables = file.tables(&head.commit)?;
             let entries = tables.iter().flat_map(|table| {
-                let place =
-                    |index| Location { sequence: head.sequence, pack_offset: table.offset, index };
+                let place = |index| Location { sequence: head.sequence, pack: table.number, index };
                 (0..).map(place).zip(&table.entries)
             });
             for (location, entry) in
@@ -102,7 +103,7 @@ impl Collection {
                     return Ok(Revisions { next: Some(at), ..page });
                 }
                 (at.entry, seen) = (at.entry + 1, seen + 1);
-                if lookup.is_last(entry.id, location)? {
+                if self.look_up(|lookup| lookup.is_last(entry.id, location))? {
                     let is_deletion = entry.kind == Kind::Delete;
                     page.found
                         .push((Revision { id: entry.id, changed, is_deletion, location }, at));

@@ -2,6 +2,8 @@
 
 mod adopt;
 mod feed;
+mod garbage;
+mod purge;
 mod registry;
 mod replay;
 mod replicas;
@@ -11,7 +13,7 @@ mod transaction;
 mod versions;
 mod watch;
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
@@ -19,6 +21,7 @@ use stationer_model::{CollectionId, Name, Record, RecordId};
 
 pub use adopt::Adoption;
 pub use feed::{Mark, Revision, Revisions};
+pub use garbage::Swept;
 pub use registry::Collections;
 pub use replay::Change;
 pub use replicas::{Checked, Incoming, Replicas};
@@ -48,6 +51,11 @@ pub struct Collection {
     /// Held from the dating of a commit until it is the head.
     committing: Mutex<()>,
     recent_packs: Mutex<VecDeque<(u64, Arc<Pack>)>>,
+    /// Where the packs of each commit start. Held while a commit's file is opened by them, or replaced.
+    pack_offsets: Mutex<HashMap<u64, Vec<u64>>>,
+    purges: RwLock<purge::Purges>,
+    /// The last purge that has left nothing in the packs. Held while files are rewritten.
+    scrubbed: Mutex<Option<u64>>,
     watcher: watch::Watcher,
 }
 
@@ -76,9 +84,16 @@ impl Collection {
             writer: Mutex::new(Condition::Ready),
             committing: Mutex::default(),
             recent_packs: Mutex::default(),
+            pack_offsets: Mutex::default(),
+            purges: RwLock::default(),
+            scrubbed: Mutex::default(),
             watcher: watch::Watcher::default(),
         };
-        collection.catch_up(&collection.lookup.read())?;
+        collection.find_purges(&collection.head());
+        if collection.unfinished_purge().is_none() {
+            *collection.scrubbed.lock() = collection.last_purge();
+        }
+        collection.look_up(|lookup| collection.catch_up(lookup))?;
         Ok(collection)
     }
 
@@ -124,19 +139,57 @@ impl Collection {
 
     /// The latest version of a record, unless it was deleted.
     pub fn get(&self, id: RecordId) -> Result<Option<Record>> {
-        let versions = self.lookup.read().get(id)?;
+        let versions = self.look_up(|lookup| lookup.get(id))?;
         versions.map_or(Ok(None), |versions| self.read_if_disclosed(id, versions.latest))
     }
 
     /// The last version of a record that was deleted, and has not been added again.
     pub fn deleted(&self, id: RecordId) -> Result<Option<Record>> {
-        let location = self.lookup.read().before_deletion(id)?;
+        let location = self.look_up(|lookup| lookup.before_deletion(id))?;
         location.map_or(Ok(None), |location| self.read_if_disclosed(id, location))
+    }
+
+    /// Runs `work` on the look-ups, and again if another table takes their place.
+    fn look_up<T>(&self, work: impl Fn(&Lookup) -> Result<T>) -> Result<T> {
+        let lookup = self.lookup.read();
+        let outcome = lookup.successor().is_none().then(|| work(&lookup));
+        if let Some(outcome) = outcome.filter(|it| it.is_ok() || lookup.successor().is_none()) {
+            return outcome;
+        }
+        drop(lookup);
+        self.look_up_alone(work)
+    }
+
+    /// As [`look_up`](Self::look_up), with no reader meanwhile.
+    fn look_up_alone<T>(&self, work: impl Fn(&Lookup) -> Result<T>) -> Result<T> {
+        let mut lookup = self.lookup.write();
+        loop {
+            if let Some(successor) = lookup.successor() {
+                self.catch_up(&successor)?;
+                *lookup = successor;
+            }
+            match work(&lookup) {
+                Err(_) if lookup.successor().is_some() => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Makes a commit that is on disk the head.
+    fn advance(&self, head: Head, tables: &[Table]) -> Result<()> {
+        let head = Arc::new(head);
+        self.look_up(|lookup| {
+            lookup.apply(&head, tables)?;
+            self.purges.write().note(&head);
+            *self.head.write() = head.clone();
+            Ok(())
+        })
     }
 
     fn read_if_disclosed(&self, id: RecordId, at: Location) -> Result<Option<Record>> {
         let is_withheld = self.may_lack_versions() && self.pack(at)?.is_withheld(at.index.into());
-        (!is_withheld).then(|| self.read(id, at)).transpose()
+        let record = (!is_withheld).then(|| self.read(id, at)).transpose();
+        if self.is_purged(id, at.sequence) { Ok(None) } else { record }
     }
 
     fn may_lack_versions(&self) -> bool {
@@ -155,13 +208,19 @@ impl Collection {
 
     fn pack(&self, at: Location) -> Result<Arc<Pack>> {
         let is_wanted = |(sequence, pack): &&(u64, Arc<Pack>)| {
-            (*sequence, pack.table.offset) == (at.sequence, at.pack_offset)
+            (*sequence, pack.table.number) == (at.sequence, at.pack)
         };
         if let Some((_, pack)) = self.recent_packs.lock().iter().find(is_wanted) {
             return Ok(pack.clone());
         }
+        let mut offsets = self.pack_offsets.lock();
         let file = self.history.open(at.sequence)?;
-        let pack = Arc::new(Pack::read(&file, Table::read(&file, at.pack_offset)?)?);
+        let offset = match at.pack {
+            0 => file.pack_offset(0, &mut Vec::new())?,
+            later => file.pack_offset(later, offsets.entry(at.sequence).or_default())?,
+        };
+        drop(offsets);
+        let pack = Arc::new(Pack::read(&file, Table::read(&file, at.pack, offset)?)?);
         if pack.is_small() {
             let mut recent = self.recent_packs.lock();
             recent.truncate(CACHED_PACKS - 1);

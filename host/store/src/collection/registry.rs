@@ -39,6 +39,10 @@ impl Collections {
             (directory.root().folder("collections")?, lookup::open(directory.root())?);
         let (mut all, watcher) = (Vec::new(), Watcher::default());
         for name in folder.list()? {
+            if name.ends_with(".arriving") {
+                // An adoption that a crash cut short.
+                folder.remove(&name)?;
+            }
             let Ok(id) = name.parse() else { continue };
             let history = History(folder.folder(&name)?);
             // A folder without a first commit is a creation that was cut short.
@@ -61,6 +65,12 @@ impl Collections {
         let mut all = self.all.read().clone();
         all.sort_by_cached_key(|collection| collection.name());
         all
+    }
+
+    /// All of them, with none missing because its history is just being replaced.
+    pub(super) fn settled_list(&self) -> Vec<Arc<Collection>> {
+        let _naming = self.naming.lock();
+        self.list()
     }
 
     /// The one called `name`.
@@ -89,6 +99,8 @@ impl Collections {
             published: time,
             records: 0,
             packs: Vec::new(),
+            purged: Default::default(),
+            purges: 0,
         };
         let head = Head { sequence: 0, applied: commit.time, commit: Signed::new(commit, &[key]) };
         let id = CollectionId::from(head.commit.digest());
@@ -126,7 +138,7 @@ impl Collections {
         *condition = Condition::Removed;
         self.all.write().retain(|other| other.id != collection.id);
         self.watcher.notify_if(collection.is_public());
-        collection.lookup.read().clear().map(|()| true)
+        Lookup::new(&self.table, collection.id).forget().map(|()| true)
     }
 
     /// Makes the folder `from` the history of the collection `id`, in the place of any `present` one.
@@ -149,7 +161,7 @@ impl Collections {
         let collection = Arc::new(Collection { watcher: self.watcher.clone(), ..collection });
         self.all.write().push(collection.clone());
         self.watcher.notify_if(collection.is_public());
-        Ok(collection)
+        collection.scrub().map(|()| collection)
     }
 
     fn check_free(&self, name: &Name) -> Result<()> {

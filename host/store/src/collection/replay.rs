@@ -14,8 +14,8 @@ pub struct Change {
     pub id: RecordId,
     /// Whether there was a version before.
     pub existed: bool,
-    /// The new version; `None` if the record was deleted, or if this is a copy from which the
-    /// version was withheld.
+    /// The new version; `None` if the record was deleted, if the version has been purged, or if
+    /// this is a copy from which it was withheld.
     pub record: Option<Record>,
 }
 
@@ -53,7 +53,8 @@ impl Collection {
                         file.damaged(format!("record {} does not match its digest", entry.id))
                     })
                 };
-                let is_withheld = self.may_lack_versions() && pack.is_withheld(index);
+                let is_withheld = self.may_lack_versions() && pack.is_withheld(index)
+                    || self.is_purged(entry.id, sequence);
                 let record = (entry.kind != Kind::Delete && !is_withheld).then(read).transpose()?;
                 visit(Change { id: entry.id, existed: entry.kind != Kind::Add, record })?;
             }
@@ -73,8 +74,8 @@ impl Collection {
                 for (index, entry) in
                     (0..).zip(&table.entries).filter(|(_, entry)| entry.kind == Kind::Add)
                 {
-                    let here = Location { sequence, pack_offset: table.offset, index };
-                    let versions = self.lookup.read().get(entry.id)?;
+                    let here = Location { sequence, pack: table.number, index };
+                    let versions = self.look_up(|lookup| lookup.get(entry.id))?;
                     if let Some(versions) = versions.filter(|versions| versions.first == here)
                         && let Some(record) = self.read_if_disclosed(entry.id, versions.latest)?
                     {
@@ -89,9 +90,7 @@ impl Collection {
     /// Builds the look-ups anew, checking every commit's signature and its link to the one before.
     pub fn rebuild_lookups(&self) -> Result<()> {
         let _writer = self.lock_writer()?;
-        let lookup = self.lookup.write();
-        lookup.clear()?;
-        self.catch_up(&lookup)
+        self.look_up_alone(|lookup| lookup.clear().and_then(|()| self.catch_up(lookup)))
     }
 
     pub(super) fn catch_up(&self, lookup: &Lookup) -> Result<()> {

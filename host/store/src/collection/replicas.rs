@@ -138,11 +138,10 @@ impl Replicas {
         head.applied = Timestamp::now().max(parent.applied);
         *condition = Condition::Uncertain;
         copy.history.append(file, &head)?;
-        copy.lookup.read().apply(&head, &tables)?;
-        *copy.head.write() = Arc::new(head);
+        copy.advance(head, &tables)?;
         *condition = Condition::Ready;
         drop((committing, condition));
-        Ok(copy)
+        copy.scrub().map(|()| copy)
     }
 
     /// Erases a copy. One that is absent is no error.
@@ -157,7 +156,7 @@ impl Replicas {
 
     fn erase(&self, id: CollectionId) -> Result<()> {
         self.folder.remove(&id.to_string())?;
-        self.lookup(id).clear()
+        self.lookup(id).forget()
     }
 
     fn admit(&self, id: CollectionId, history: History) -> Result<Arc<Collection>> {
@@ -219,7 +218,7 @@ impl Incoming {
         }
         let abandoned = || Error::Abandoned(self.head.commit.settings.name.clone());
         let mut file = self.file.take().ok_or_else(abandoned)?;
-        table.offset = file.length();
+        table.number = self.tables.len() as u32;
         file.append(bytes)?;
         self.file = Some(file);
         self.tables.push(table);

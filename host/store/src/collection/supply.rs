@@ -37,13 +37,15 @@ impl Collection {
         if number >= file.head()?.commit.packs.len() {
             return Ok(None);
         }
-        let table = Table::read(&file, file.pack_offset(number)?)?;
+        let number = number as u32;
+        let table = Table::read(&file, number, file.pack_offset(number, &mut Vec::new())?)?;
         let mut withheld = Vec::new();
         if disclosure == Disclosure::Current {
-            let lookup = self.lookup.read();
             for (index, entry) in (0..).zip(&table.entries) {
-                let location = Location { sequence, pack_offset: table.offset, index };
-                if entry.kind != Kind::Delete && !lookup.is_last(entry.id, location)? {
+                let location = Location { sequence, pack: table.number, index };
+                if entry.kind != Kind::Delete
+                    && !self.look_up(|lookup| lookup.is_last(entry.id, location))?
+                {
                     withheld.push(index.into());
                 }
             }

@@ -1,5 +1,6 @@
 //! Changing a collection.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -34,6 +35,8 @@ pub struct Transaction<'a> {
     /// The number of the commit that it began from.
     base: u64,
     changes: usize,
+    /// What the next commit purges.
+    purged: BTreeSet<RecordId>,
     builder: PackBuilder,
     tables: Vec<Table>,
     file: Option<Staged>,
@@ -57,6 +60,7 @@ impl Collection {
             all_ever_put: (head.commit.records == 0).then(Sieve::new),
             base: head.sequence,
             changes: 0,
+            purged: BTreeSet::new(),
             builder: PackBuilder::new(),
             tables: Vec::new(),
             file: None,
@@ -70,9 +74,10 @@ impl Collection {
             Condition::Ready => {}
             Condition::Removed => return Err(Error::Removed(self.name())),
             Condition::Uncertain => {
-                *self.head.write() =
-                    Arc::new(self.commit(self.history.length()?.saturating_sub(1))?);
-                self.catch_up(&self.lookup.read())?;
+                let head = self.commit(self.history.length()?.saturating_sub(1))?;
+                self.find_purges(&head);
+                *self.head.write() = Arc::new(head);
+                self.look_up(|lookup| self.catch_up(lookup))?;
                 *condition = Condition::Ready;
                 self.watcher.notify_if(true);
             }
@@ -96,10 +101,13 @@ impl Transaction<'_> {
 
     /// A record that this transaction added in one of its earlier commits.
     pub fn added_earlier(&mut self, id: RecordId) -> Result<Option<Record>> {
-        let versions =
-            if self.may_exist(id) { self.collection.lookup.read().get(id)? } else { None };
+        let versions = if self.may_exist(id) {
+            self.collection.look_up(|lookup| lookup.get(id))?
+        } else {
+            None
+        };
         let own = versions.filter(|versions| versions.first.sequence > self.base);
-        own.map(|versions| self.collection.read(id, versions.latest)).transpose()
+        own.map_or(Ok(None), |versions| self.collection.read_if_disclosed(id, versions.latest))
     }
 
     /// Adds a record, or a new version of one. After any error but [`Error::RecordTooLarge`] the
@@ -116,6 +124,16 @@ impl Transaction<'_> {
             self.push(Kind::Delete, id, None)?;
         }
         Ok(existed)
+    }
+
+    /// Deletes these records, and commits that all their versions are erased. They read as absent
+    /// at once, and [`Collection::scrub`] removes their bytes.
+    pub fn purge(mut self, ids: BTreeSet<RecordId>) -> Result<()> {
+        // A purge covers earlier commits only.
+        self.commit("change records before a purge")?;
+        ids.iter().try_for_each(|&id| self.delete(id).map(drop))?;
+        self.purged = ids;
+        self.commit("purge")
     }
 
     /// Sets whether peers and anonymous requests may see the collection.
@@ -151,11 +169,15 @@ impl Transaction<'_> {
     /// nothing. The transaction can then go on.
     pub fn commit(&mut self, message: &str) -> Result<()> {
         let parent = self.collection.head();
-        if self.changes == 0 && self.settings == parent.commit.settings {
+        if self.changes == 0 && self.purged.is_empty() && self.settings == parent.commit.settings {
             return Ok(());
         }
         self.writing(|this| {
             this.close_pack()?;
+            // A purge may be how room is made, and a collection can always be made private.
+            if this.changes > 0 && this.purged.is_empty() {
+                this.collection.history.0.check_room()?;
+            }
             let _committing = this.collection.committing.lock();
             let (tables, time) = (std::mem::take(&mut this.tables), Timestamp::now());
             let (before, after) = (&parent.commit.settings, &this.settings);
@@ -171,6 +193,8 @@ impl Transaction<'_> {
                 published: if is_published { time } else { parent.commit.published },
                 records: this.records,
                 packs: tables.iter().map(|table| table.digest).collect(),
+                purges: parent.commit.purges + u64::from(!this.purged.is_empty()),
+                purged: std::mem::take(&mut this.purged),
             };
             let head = Head {
                 sequence: parent.sequence + 1,
@@ -178,8 +202,7 @@ impl Transaction<'_> {
                 commit: Signed::new(commit, &[this.key]),
             };
             this.collection.history.append(this.take_file()?, &head)?;
-            this.collection.lookup.read().apply(&head, &tables)?;
-            *this.collection.head.write() = Arc::new(head);
+            this.collection.advance(head, &tables)?;
             this.exists.clear();
             this.changes = 0;
             Ok(())
@@ -191,7 +214,10 @@ impl Transaction<'_> {
     fn exists(&self, id: RecordId) -> Result<bool> {
         match self.exists.get(&id) {
             Some(&exists) => Ok(exists),
-            None => Ok(self.may_exist(id) && self.collection.lookup.read().get(id)?.is_some()),
+            None => {
+                Ok(self.may_exist(id)
+                    && self.collection.look_up(|lookup| lookup.get(id))?.is_some())
+            }
         }
     }
 
@@ -222,7 +248,7 @@ impl Transaction<'_> {
     fn close_pack(&mut self) -> Result<()> {
         if !self.builder.is_empty() {
             let mut file = self.take_file()?;
-            self.tables.push(self.builder.write(&mut file)?);
+            self.tables.push(self.builder.write(self.tables.len() as u32, &mut file)?);
             self.file = Some(file);
         }
         Ok(())

@@ -85,8 +85,8 @@ impl Collection {
         let file = self.history.open(sequence)?;
         let head = file.head()?;
         let entries = file.tables(&head.commit)?.into_iter().flat_map(move |table| {
-            let pack_offset = table.offset;
-            let placed = (0..).map(move |index| Location { sequence, pack_offset, index });
+            let pack = table.number;
+            let placed = (0..).map(move |index| Location { sequence, pack, index });
             placed.zip(table.entries).map(|(at, entry)| (entry.kind, entry.id, at))
         });
         Ok((head, entries))

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::{CommunityId, Digest, Lineage, Name, Salt};
+use stationer_model::{CommunityId, Digest, Lineage, Name, RecordId, Salt};
 use stationer_trust::{Body, PublicKey, Signed};
 
 /// One step of a collection's history.
@@ -30,6 +30,16 @@ pub struct Commit {
     pub records: u64,
     /// The digests of the packs' tables, in order.
     pub packs: Vec<Digest>,
+    /// The records whose versions in all earlier commits are erased.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub purged: BTreeSet<RecordId>,
+    /// How many commits have purged anything, along the first parents and with this one.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub purges: u64,
+}
+
+fn is_zero(number: &u64) -> bool {
+    *number == 0
 }
 
 impl Body for Commit {

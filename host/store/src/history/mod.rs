@@ -59,13 +59,17 @@ impl History {
 
     /// Ends a file that holds the packs of `head`, and makes it a durable part of the history.
     pub(crate) fn append(&self, mut staged: Staged, head: &Head) -> Result<()> {
+        Self::end_file(&mut staged, head)?;
+        staged.publish(&self.0, &file_name(head.sequence))
+    }
+
+    pub(crate) fn end_file(staged: &mut Staged, head: &Head) -> Result<()> {
         let mut tail = head.commit.envelope().to_json();
         let length = tail.len() as u32;
         tail.extend(head.applied.as_millisecond().to_le_bytes());
         tail.extend(length.to_le_bytes());
         tail.extend(MAGIC);
-        staged.append(&tail)?;
-        staged.publish(&self.0, &file_name(head.sequence))
+        staged.append(&tail)
     }
 }
 
@@ -113,8 +117,8 @@ impl CommitFile<'_> {
     /// The table of each of the commit's packs, checked against the signed digests.
     pub(crate) fn tables(&self, commit: &Commit) -> Result<Vec<Table>> {
         let mut offset = MAGIC.len() as u64;
-        let read = |signed: &_| {
-            let table = Table::read(self, offset)?;
+        let read = |(number, signed): (u32, &_)| {
+            let table = Table::read(self, number, offset)?;
             if table.digest != *signed {
                 return Err(self
                     .damaged(format!("the pack at byte {offset} is not the one that was signed")));
@@ -122,12 +126,17 @@ impl CommitFile<'_> {
             offset = table.end();
             Ok(table)
         };
-        commit.packs.iter().map(read).collect()
+        (0..).zip(&commit.packs).map(read).collect()
     }
 
-    /// Where the pack with this number starts.
-    pub(crate) fn pack_offset(&self, number: usize) -> Result<u64> {
-        (0..number).try_fold(MAGIC.len() as u64, |offset, _| Table::skip(self, offset))
+    /// Where the pack with this number starts. `known` has the starts of the packs after the
+    /// first, as far as they have been needed.
+    pub(crate) fn pack_offset(&self, number: u32, known: &mut Vec<u64>) -> Result<u64> {
+        let first = MAGIC.len() as u64;
+        while known.len() < number as usize {
+            known.push(Table::skip(self, known.last().copied().unwrap_or(first))?);
+        }
+        Ok(number.checked_sub(1).map_or(first, |before| known[before as usize]))
     }
 
     fn read(&self, offset: u64, length: usize) -> Result<Vec<u8>> {

@@ -68,24 +68,26 @@ impl Entry {
 /// A pack without its body.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
-    /// Where the pack starts in its commit's file.
-    pub(crate) offset: u64,
+    /// Its place among its commit's packs.
+    pub(crate) number: u32,
+    /// Where the pack starts in its commit's file. A purge moves it.
+    offset: u64,
     pub(crate) digest: Digest,
     pub(crate) entries: Vec<Entry>,
     body_length: u32,
 }
 
 impl Table {
-    pub(crate) fn read(file: &CommitFile<'_>, offset: u64) -> Result<Self> {
+    pub(crate) fn read(file: &CommitFile<'_>, number: u32, offset: u64) -> Result<Self> {
         let (table_length, body_length) = lengths(&file.read(offset, HEADER_BYTES)?);
         let bytes = file.read(offset + HEADER_BYTES as u64, table_length)?;
-        Self::parse(offset, &bytes, body_length)
+        Self::parse(number, offset, &bytes, body_length)
             .ok_or_else(|| file.damaged(format!("the pack at byte {offset} is malformed")))
     }
 
-    fn parse(offset: u64, bytes: &[u8], body_length: u32) -> Option<Self> {
+    fn parse(number: u32, offset: u64, bytes: &[u8], body_length: u32) -> Option<Self> {
         let entries = bytes.chunks_exact(ENTRY_BYTES).map(Entry::read).collect::<Option<_>>()?;
-        Some(Self { offset, digest: Digest::of(bytes), entries, body_length })
+        Some(Self { number, offset, digest: Digest::of(bytes), entries, body_length })
     }
 
     /// Where the pack at `offset` ends.
@@ -171,7 +173,7 @@ impl Pack {
         } else if body.len() != body_length as usize {
             return Err("does not have the length that it states".into());
         }
-        let table = Table::parse(0, table, body_length)
+        let table = Table::parse(0, 0, table, body_length)
             .filter(|table| table.entries.len() <= MAX_ENTRIES)
             .ok_or("is malformed")?;
         Self::decompress(table, body).map_err(|cause| format!("cannot be read: {cause}"))
@@ -279,11 +281,12 @@ impl PackBuilder {
     }
 
     /// Appends the gathered changes to `file` as one pack, and starts the next.
-    pub(crate) fn write(&mut self, file: &mut Staged) -> Result<Table> {
+    pub(crate) fn write(&mut self, number: u32, file: &mut Staged) -> Result<Table> {
         let body = self.compressor.compress(&self.body).expect("compression into memory succeeds");
         let (entries, body_length) = (std::mem::take(&mut self.entries), body.len() as u32);
         let pack = encode(&entries, &body);
         let table = Table {
+            number,
             offset: file.length(),
             digest: Digest::of(&pack[HEADER_BYTES..pack.len() - body.len()]),
             entries,

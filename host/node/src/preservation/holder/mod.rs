@@ -166,7 +166,7 @@ pub(super) fn keep(node: &Node, from: PeerId, deed: SignedDeed, lot: u32) -> Kee
         |error| match error.kind {
             Kind::Failed => {
                 Journal::of(node, deed.collection).lot(lot).failed(Happening::Replication, error);
-                Keeping::Refused("it cannot write to its disk".into())
+                Keeping::Refused("it cannot write to its disk, which may be full".into())
             }
             _ => Keeping::Refused(error.message),
         },

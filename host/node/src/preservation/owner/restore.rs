@@ -61,6 +61,7 @@ impl Operation for Restore {
     type Output = Restoration;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Restoration> {
+        let _lease = node.library.files.lease();
         let network = node.link.visit(node, self.join)?;
         let mut found = BTreeMap::<Digest, Remains>::new();
         for (peer, deed) in Subject::Owner(node.key.public()).deeds(&network) {
@@ -212,6 +213,7 @@ impl<'a> Salvage<'a> {
             transaction.commit("make the collection private, as it last was")?;
         }
         self.node.library.follower(&collection)?.catch_up()?;
+        crate::upkeep::resume(self.node);
         Ok(Some(collection))
     }
 

@@ -61,7 +61,7 @@ impl Round<'_> {
             if !reached(&sites).meets(target) {
                 let lack = |peer| {
                     format!(
-                        "{peer} has no room for a lot of {:.1} MiB",
+                        "{peer} has no room for a lot of {:.1} MiB: its disk or its quota is full",
                         bytes as f64 / f64::from(1 << 20)
                     )
                 };
@@ -163,10 +163,8 @@ impl Round<'_> {
         let kept = Vec::from_iter(
             sites.iter().filter(|it| it.copy == Copy::Sound && !spare.contains(&it.peer)),
         );
-        let is_kept = |peer: &PeerId| kept.iter().any(|it| it.peer == *peer);
-        let state = self.estate.state();
-        let present = state.roll.iter().filter(|(_, it)| !it.is_silent && it.receipt.covers(lot));
-        let doomed = Vec::from_iter(present.map(|(&peer, _)| peer).filter(|peer| !is_kept(peer)));
+        let mut doomed = self.present(lot, |_| true);
+        doomed.retain(|&peer| kept.iter().all(|it| it.peer != peer));
         if !self.is_owner()
             || doomed.is_empty()
             || !reached(kept.iter().copied()).meets(self.deed.lots[&lot].target)

@@ -110,6 +110,8 @@ fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("DELETE ~/collections/{collection}/preservation", ADMINISTRATOR, 404, Nothing),
         ("POST ~/preservation/audit", ADMINISTRATOR, 202, Nothing),
         ("GET ~/preservation/events", ADMINISTRATOR, 200, Nothing),
+        ("POST ~/collections/{collection}/purge", OWNER, 202, Json(json!({ "records": ["r1"] }))),
+        ("POST ~/gc", ADMINISTRATOR, 202, Nothing),
         ("POST ~/reindex", ADMINISTRATOR, 202, Nothing),
         ("GET ~/releases", ADMINISTRATOR, 200, Nothing),
         ("GET ~/components", ADMINISTRATOR, 200, Nothing),

@@ -1,12 +1,14 @@
 //! Preservation over HTTP: an administrator's routes, and a reader's URLs once the owner is gone.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::support::{TEXT, await_peers, blocks, flip, holders, id_of, joined, owner, peer};
-use crate::api::support::{Api, refused};
+use super::support::{
+    TEXT, await_peers, blocks, flip, holders, id_of, joined, owner, peer, stores,
+};
+use crate::api::support::{Api, Body, refused};
 use crate::harness::{Node, Reply};
 
 const PATH: &str = "/collections/c/preservation";
@@ -76,6 +78,40 @@ fn an_administrator_preserves_audits_and_withdraws() {
     assert_eq!(withdrawn, json!({ "collection": "c", "erased": [whom], "pending": [] }));
     assert_eq!((blocks(&holder.node).len(), gauge(&holder, "held_bytes")), (0, 0.0));
     refused(api.call("DELETE", PATH), 404, "no collection called c is preserved");
+}
+
+#[test]
+fn an_owner_purges_and_an_administrator_collects_garbage() {
+    let holders = holders(&["0.9"], &[]);
+    let api = Api::stocked(&["--join", holders[0].address()]);
+    await_peers(&api.node, 1);
+    let keeper = api.add_user("keeper");
+    api.json("PUT", "/collections/c/roles/keeper", json!({ "role": "owner" })).is(200);
+    api.upload("PUT", "/records/r0/files/a.txt", TEXT).is(201);
+    done(&api, api.json("PUT", PATH, json!({ "reliability": 0.9 })));
+    let has_text = || [&api.node, &holders[0]].map(|node| stores(node, TEXT));
+    assert_eq!(has_text(), [true, true]);
+
+    let purge =
+        |body| api.ask(Some(&keeper), "POST", "/api/v1/collections/c/purge", &Body::Json(body));
+    refused(purge(json!({ "records": ["r0"], "why": "" })), 400, "`reason`");
+    let mistyped = api.finish(purge(json!({ "records": ["r1", "r9"] })));
+    assert_eq!(mistyped["problem"]["status"], 404);
+    let purged = done(&api, purge(json!({ "records": ["r0"], "reason": "a court's order" })));
+    assert_eq!(purged["confirmed"], json!([peer(&holders[0])]), "{purged}");
+    assert_eq!(has_text(), [false, false]);
+    assert_eq!(["/records/r0", "/records/r1"].map(|it| api.call("GET", it).status), [404, 200]);
+    let log = api.call("GET", "/audit").is(200).text();
+    assert!(log.contains("a court's order"), "{log}");
+
+    // What a crash leaves between storing a file and committing its record.
+    let digest = stationer_model::Digest::of(b"stray").to_string();
+    let stray = api.node.write(&format!("data/files/{}/{digest}", &digest[..2]), "stray");
+    for (path, stays) in [("/gc?dry_run=true", true), ("/gc", false)] {
+        let collected = done(&api, api.call("POST", path));
+        assert_eq!([&collected["files"], &collected["bytes"]], [1, 5]);
+        assert_eq!(fs::exists(&stray).unwrap(), stays);
+    }
 }
 
 #[test]

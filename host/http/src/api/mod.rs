@@ -14,6 +14,7 @@ mod search;
 mod tasks;
 mod transfer;
 mod trust;
+mod upkeep;
 mod users;
 
 use std::sync::LazyLock;
@@ -41,6 +42,7 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         records::routes,
         files::routes,
         preservation::routes,
+        upkeep::routes,
         components::routes,
         trust::routes,
         users::routes,

@@ -26,7 +26,7 @@ use crate::route::{Content, Route};
 
 const AUDIT: &[Parameter] = &[
     Text.optional("collection", "Only this collection, and no copies that are held for others"),
-    Boolean.optional("patient", "Leave a silent holder its time of grace"),
+    Boolean.optional("patient", "Whether to leave a silent holder its time of grace"),
 ];
 
 const EVENTS: &[Parameter] = &[

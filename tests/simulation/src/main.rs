@@ -4,7 +4,6 @@
 //! It prints Markdown tables, and draws its plots in `docs/simulation/`.
 
 mod experiments;
-mod holdings;
 mod network;
 mod plot;
 mod preservation;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use stationer_node::backbone::Description;
 use stationer_routing::{Config, MAX_CAPACITY, Outbox, Placement, Role, Router, SuperPeer};
 
-use crate::holdings::Holdings;
 use crate::random::Random;
 use crate::workload::{Library, Workload};
 
@@ -30,7 +30,7 @@ pub struct Network {
     pub shape: Shape,
     pub now: Duration,
     /// Those that are up.
-    routers: BTreeMap<Id, Router<Id, Holdings>>,
+    routers: BTreeMap<Id, Router<Id, Description>>,
     pub super_peers: Vec<Id>,
     /// The data of the peers that are up. Super-peers have none.
     pub libraries: BTreeMap<Id, Library>,
@@ -64,14 +64,14 @@ impl Network {
 
     pub fn add_super_peer(&mut self) {
         let id = self.random.next();
-        self.join(id, Role::Super, Holdings::default());
+        self.join(id, Role::Super, Description::default());
         self.super_peers.push(id);
     }
 
     pub fn add_peer(&mut self) {
         let (id, (library, summary)) = (self.peers.next(), self.workload.library(&mut self.peers));
         self.libraries.insert(id, library);
-        self.join(id, Role::Peer, Holdings(summary));
+        self.join(id, Role::Peer, Description(summary));
     }
 
     /// Stops a node, which first says farewell and closes its connection.
@@ -99,30 +99,30 @@ impl Network {
     }
 
     /// The tables of a super-peer that is up.
-    pub fn tables(&self, id: Id) -> Option<&SuperPeer<Id, Holdings>> {
+    pub fn tables(&self, id: Id) -> Option<&SuperPeer<Id, Description>> {
         self.routers.get(&id)?.as_super_peer()
     }
 
-    fn join(&mut self, id: Id, role: Role, holdings: Holdings) {
+    fn join(&mut self, id: Id, role: Role, description: Description) {
         let share = self.shape.peers.div_ceil(self.shape.super_peers);
         let capacity = (share + share.div_ceil(HEADROOM)).min(MAX_CAPACITY);
         let config =
             Config { role, capacity, placement: self.shape.placement, ..Config::default() };
-        let router = Router::new(id, Vec::new(), Some(holdings), config, self.now);
+        let router = Router::new(id, Vec::new(), Some(description), config, self.now);
         let is_first = self.super_peers.is_empty();
         let greeting = (!is_first).then(|| router.meet(self.random.pick(&self.super_peers)));
         self.routers.insert(id, router);
         self.deliver(id, greeting.unwrap_or_default());
     }
 
-    fn remove(&mut self, id: Id) -> Option<Router<Id, Holdings>> {
+    fn remove(&mut self, id: Id) -> Option<Router<Id, Description>> {
         self.super_peers.retain(|&other| other != id);
         self.libraries.remove(&id);
         self.routers.remove(&id)
     }
 
     /// Delivers the messages, and all that they lead to, in random order.
-    fn deliver(&mut self, sender: Id, outbox: Outbox<Id, Holdings>) {
+    fn deliver(&mut self, sender: Id, outbox: Outbox<Id, Description>) {
         let mut in_flight: Vec<_> = outbox.into_iter().map(|it| (sender, it)).collect();
         while !in_flight.is_empty() {
             let (from, (to, message)) = in_flight.swap_remove(self.random.below(in_flight.len()));
@@ -138,7 +138,7 @@ impl Network {
 
     fn settle(&mut self) -> Result<()> {
         for _ in 0..MAX_SETTLING_SECONDS {
-            let is_settled = |router: &Router<Id, Holdings>| match router.as_super_peer() {
+            let is_settled = |router: &Router<Id, Description>| match router.as_super_peer() {
                 Some(it) => it.super_peers().len() == self.super_peers.len() && it.is_settled(),
                 None => router.super_peer().is_some(),
             };

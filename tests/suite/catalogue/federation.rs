@@ -177,3 +177,14 @@ fn a_stream_tells_what_has_been_found_while_a_peer_is_frozen() {
         assert_eq!(Vec::from_iter(drafts.iter().chain([&last]).map(ranking)), expected);
     }
 }
+
+#[test]
+fn a_query_that_only_peers_can_tell_is_wrong_fails_as_it_would_there() {
+    let [asker, holder] = network();
+    let entry = holder.write("a.bib", "@book{a, title = {Tides}, volume = {2}}");
+    holder.json(&["import", &entry, "-c", "c", "--public"]);
+    once_complete(&asker, "tides", 1);
+    for node in [asker, holder] {
+        node.refuses(&["search", "tides", "--sort", "bibo:volume"], "details");
+    }
+}

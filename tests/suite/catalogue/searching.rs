@@ -131,3 +131,9 @@ fn a_bad_query_points_at_its_place() {
     node.refuses(&["search", "rome AND"], "at column 6");
     node.refuses(&["search", "rome", "--lang", "klingon"], "lucene");
 }
+
+#[test]
+fn an_empty_file_is_no_query() {
+    let node = Node::new();
+    node.refuses(&["search", "--file", &node.write("query.txt", "\n")], "it is empty");
+}

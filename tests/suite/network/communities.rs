@@ -332,3 +332,45 @@ fn a_join_does_not_send_a_communitys_values_to_the_home_network() {
     // The outsider sent all its records, so it was not told whose were wanted.
     assert!(answer["explain"]["records_from_peers"].as_u64().unwrap() > 41, "{answer}");
 }
+
+#[test]
+fn scores_do_not_depend_on_the_way_round_a_cycle_and_a_hop_limit_is_told() {
+    // Three communities in a row. The first node then joins the last, which makes a ring.
+    let [first, second, third, mut last] = strangers();
+    for (founder, name, member) in
+        [(&second, "a", &first), (&second, "b", &third), (&third, "c", &last)]
+    {
+        founder.json(&["community", "create", name, "--bridgeable"]);
+        admit(founder, name, member);
+    }
+    second.json(&["community", "bridge", "a", "b"]);
+    third.json(&["community", "bridge", "b", "c"]);
+    let whole = Node::new();
+    for (node, name, community) in
+        [(&first, "w", "a"), (&second, "x", "a"), (&third, "y", "b"), (&last, "z", "c")]
+    {
+        share(node, name, community);
+        stock(&whole, name);
+    }
+    let near =
+        first.run(&["--json", "search", "tides", "--hops", "1"]).exits(0).says("--hops").json();
+    assert_eq!(json!([near["total"], near["beyond_hops"]]), json!([3, true]));
+    assert_eq!(first.json(&["search", "tides", "--hops", "1", "-c", "z"])["total"], 0);
+
+    let scores = |node: &Node| {
+        let answer = node.json(&["search", "tides OR y OR z"]);
+        assert!(answer.get("beyond_hops").is_none());
+        let hits = answer["hits"].as_array().unwrap().iter();
+        Vec::from_iter(hits.map(|hit| json!([hit["source_id"], hit["score"]])))
+    };
+    let expected = scores(&whole);
+    assert_eq!([&first, &second, &third].map(scores), [(); 3].map(|()| expected.clone()));
+    admit(&third, "c", &first);
+    await_members(&first, "c", 2);
+    (0..5).for_each(|_| assert_eq!(scores(&first), expected));
+
+    last.kill();
+    let missing =
+        &second.run(&["--json", "search", "tides"]).exits(3).json()["peers"]["missing"][0];
+    assert_eq!(json!([missing["peer"], missing["via"]]), json!([peer(&last), peer(&third)]));
+}

@@ -346,3 +346,25 @@ fn handlers_arrive_where_the_policy_and_the_operator_allow() {
     let is_inherited = |it: &&Value| it["user"] == by_hub && it["action"] == "install";
     assert_eq!(log["events"].as_array().unwrap().iter().filter(is_inherited).count(), 6);
 }
+
+#[test]
+fn what_is_hidden_leaves_custody_before_the_command_ends() {
+    let (hub, mut owner) = (super_peer(&[]), Node::new());
+    import(&owner, "open", &["Tides", "Moons"], &["--public"]);
+    import(&owner, "rash", &["Winds"], &["--public"]);
+    owner.json(&["attach", "open1", &owner.write("a.txt", "syzygy")]);
+    join(&mut owner, &hub, &["--hand-over"]);
+    await_state(&owner, "held");
+    assert!(holds_text(&hub, "syzygy"));
+
+    owner.json(&["collection", "set", "rash", "--private"]);
+    owner.kill();
+    assert_eq!(search(&hub, "winds")["total"], 0);
+    owner.json(&["restrict", "open1", "--closed"]);
+    assert_eq!(search(&hub, "syzygy")["total"], 0);
+    owner.json(&["delete", "open2"]);
+    assert_eq!(search(&hub, "moons")["total"], 0);
+    eventually("the rest is still answered for", || {
+        (search(&hub, "tides")["total"] == 1).then_some(())
+    });
+}

@@ -168,3 +168,20 @@ fn a_real_catalogue_is_found_while_its_owner_is_off() {
     owner.kill();
     all_are_found();
 }
+
+#[test]
+fn entries_are_withdrawn_before_the_command_ends_whether_or_not_the_node_serves() {
+    let [reader, mut owner] = crate::harness::network();
+    for name in ["x", "y"] {
+        let rows = owner.write("rows.csv", format!("id,title\n{name},Tides\n"));
+        owner.json(&["import", &rows, "-c", name, "--public"]);
+        set(&owner, name, &["--listed"]);
+    }
+    finds(&reader, &["title", "Tides"], &["x", "y"]);
+    let left = || source_ids(&reader.run(&["--json", "lookup", "title", "Tides"]).json()).concat();
+    set(&owner, "x", &["--private"]);
+    owner.kill();
+    assert_eq!(left(), "y");
+    set(&owner, "y", &["--unlisted"]);
+    assert_eq!(left(), "");
+}

@@ -1,7 +1,5 @@
 //! Keeping collections alive: copies on other nodes, audits, recovery, and ways out of Stationer.
 
-mod routes;
-mod support;
 mod copies;
 mod full_disk;
 mod packages;
@@ -9,4 +7,6 @@ mod privacy;
 mod purge;
 mod recovery;
 mod repair;
+mod routes;
+mod support;
 mod upkeep;

@@ -178,3 +178,18 @@ fn the_corpus_survives_flipped_bytes_a_wiped_holder_and_the_loss_of_its_owner() 
     assert!(exports(&heir) == before);
     assert_eq!(heir.json(&["audit"])["damaged"], 0);
 }
+
+#[test]
+fn a_purged_history_is_restored_without_what_was_purged() {
+    let nodes = holders(&["0.9"], &[]);
+    let (owner, heir) = (owner(&nodes, &[]), Node::new());
+    owner.json(&["preserve", "c", "--reliability", "0.9"]);
+    owner.json(&["purge", "a", "--yes"]);
+    let (before, key) = (export(&owner, "c", "json"), recovery_key(&owner, &heir));
+    drop(owner);
+    heir.json(&["restore", &key, "--join", nodes[0].address()]);
+    assert_eq!(export(&heir, "c", "json"), before);
+    assert!(!super::support::stores(&heir, TEXT));
+    heir.json(&["reindex"]);
+    assert_eq!(heir.json(&["audit"])["damaged"], 0);
+}

@@ -38,6 +38,7 @@ pub enum Command {
     Invite {
         community: String,
         /// The only node that can use it, as its `status` names it; for a closed community
+        #[arg(value_parser = super::peer)]
         peer: Option<PeerId>,
         /// Where that node can reach a member [default: where this node and two others listen]
         #[arg(long = "address", value_name = "ADDRESS")]
@@ -52,7 +53,11 @@ pub enum Command {
         listen: Vec<Multiaddr>,
     },
     /// Put a member out of a closed community that this node founded
-    Remove { community: String, peer: PeerId },
+    Remove {
+        community: String,
+        #[arg(value_parser = super::peer)]
+        peer: PeerId,
+    },
     /// Leave a community, and stop sharing with it
     Leave { community: String },
     /// Pass searches between two communities whose charters allow it

@@ -189,7 +189,9 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn peer(text: &str) -> Result<stationer_node::network::PeerId, &'static str> {
-    text.parse().map_err(|_| "expected a peer's name, which starts with 12D3KooW; `stationer peers` lists them")
+    text.parse().map_err(
+        |_| "expected a peer's name, which starts with 12D3KooW; `stationer peers` lists them",
+    )
 }
 
 /// Reads one of `all` by its name.

@@ -72,5 +72,8 @@ impl Arguments {
 
 /// The file may be in UTF-16, which takes twice the room.
 pub fn read_query(path: &Path) -> Result<String> {
-    read_text(path, 2 * MAX_QUERY_BYTES)
+    let query = Some(read_text(path, 2 * MAX_QUERY_BYTES)?).filter(|text| !text.trim().is_empty());
+    query.ok_or_else(|| {
+        Error::invalid("it is empty, and should hold a query").during(path.display())
+    })
 }

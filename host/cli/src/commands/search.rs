@@ -7,7 +7,7 @@ use clap::Args;
 use console::Style;
 use stationer_model::Name;
 use stationer_node::access::Caller;
-use stationer_node::search::{Answer, Grouping, Highlight, Hit, Holder, Search, Stream};
+use stationer_node::search::{Answer, Grouping, Highlight, Hit, Holder, Missing, Search, Stream};
 use stationer_node::{Io, Result};
 
 use super::explain;
@@ -127,19 +127,22 @@ impl Arguments {
         let answer = answer.map_err(|error| explain::pointing_into(&query, error))?;
         context.report(&answer, describe)?;
         answer.explain.iter().filter(|_| !context.json).for_each(explain::tell);
-        for missing in &answer.peers.missing {
-            warning(format!(
-                "the answer is incomplete: the peer {} did not reply ({})",
-                missing.peer, missing.reason
+        for Missing { peer, reason, via } in &answer.peers.missing {
+            warning(format!("the answer is incomplete: the peer {peer} gave none ({reason})"));
+            let place = via.map(|via| format!(" on {via}, which asks it,")).unwrap_or_default();
+            note(format!(
+                "If it has left for good, `stationer peers forget {peer}`{place} ends this."
             ));
+        }
+        if answer.beyond_hops {
+            note(
+                "There are communities beyond the last bridge that was crossed; --hops goes further.",
+            );
         }
         if answer.shortcut {
             warning(
                 "only the peers that answered this query best were asked, so hits may be missing",
             );
-        }
-        if !answer.peers.missing.is_empty() {
-            note("If a peer has left for good, `stationer peers forget PEER` stops asking it.");
         }
         Ok(if answer.peers.missing.is_empty() { Exit::Done } else { Exit::Skipped })
     }

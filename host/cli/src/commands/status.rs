@@ -45,11 +45,20 @@ pub struct Peers {
 #[derive(Subcommand)]
 enum PeersCommand {
     /// Stop asking a peer that has left for good
-    Forget { peer: PeerId },
+    Forget {
+        #[arg(value_parser = super::peer)]
+        peer: PeerId,
+    },
     /// Hang up on a peer, and refuse its connections from now on
-    Block { peer: PeerId },
+    Block {
+        #[arg(value_parser = super::peer)]
+        peer: PeerId,
+    },
     /// Let a blocked peer connect again
-    Unblock { peer: PeerId },
+    Unblock {
+        #[arg(value_parser = super::peer)]
+        peer: PeerId,
+    },
 }
 
 impl Peers {

@@ -221,9 +221,9 @@ impl Configuration {
     pub fn preservation_terms(&self) -> Result<preservation::Terms> {
         let (usual, most) = (preservation::Terms::default(), preservation::Terms::MAX_DOMAIN_BYTES);
         let failure_domain = self.failure_domain.clone().unwrap_or_default();
-        if self.reliability.is_some() == self.hold_for.is_empty() {
+        if self.reliability.is_none() && !self.hold_for.is_empty() {
             return Err(Error::invalid(
-                "to hold copies, state both --reliability P and --hold-for PEER, or --hold-for any",
+                "a node that holds copies must state how likely they are to survive a year, as with --reliability 0.9",
             ));
         } else if failure_domain.len() > most {
             return Err(Error::invalid(format!(

@@ -3,6 +3,7 @@
 //! The decisions are those of `stationer_routing`. Here `driver` carries its messages, `upkeep`
 //! gives it the time and the node's summary, and `entry` finds where a request starts.
 
+mod description;
 mod driver;
 mod entry;
 mod summary;
@@ -19,8 +20,9 @@ use stationer_overlay::PeerId;
 use stationer_routing::Config;
 pub use stationer_routing::{DEFAULT_CAPACITY, MAX_CAPACITY, Role};
 
+pub use self::description::Description;
 use self::driver::{Driver, Request};
-use self::summary::{Changes, Description};
+use self::summary::Changes;
 pub use self::topology::{Registered, Topology};
 use crate::network::{Network, answer, peer_id};
 use crate::{Error, Node, Result};

@@ -7,11 +7,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
-use stationer_index::{Need, Summary};
+use stationer_index::Summary;
 use stationer_store::Collection;
 
-use super::Driver;
+use super::{Description, Driver};
 use crate::access::Caller;
 use crate::library::searchable;
 use crate::{Node, Result};
@@ -21,43 +20,6 @@ const WITHDRAWAL_PATIENCE: Duration = Duration::from_secs(3);
 /// How long the data must be left alone before it is summarised again.
 const QUIET: Duration = Duration::from_millis(500);
 const RETRY_AFTER: Duration = Duration::from_secs(60);
-
-/// A summary, as the router takes it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(transparent)]
-pub(super) struct Description(pub Summary);
-
-impl stationer_routing::Summary for Description {
-    type Need = Need;
-
-    fn everything() -> Self {
-        Self(Summary::everything())
-    }
-
-    fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    fn absorb(&mut self, other: &Self) {
-        self.0.absorb(&other.0);
-    }
-
-    fn may_match(&self, need: &Need) -> bool {
-        self.0.may_match(need)
-    }
-
-    fn likeness(&self, other: &Self) -> f64 {
-        self.0.likeness(&other.0)
-    }
-
-    fn outline(&self) -> Self {
-        Self(self.0.outline())
-    }
-
-    fn is_plausible(&self) -> bool {
-        self.0.is_plausible()
-    }
-}
 
 /// When the next summary is due, unless the router has a true one. It stays locked while a
 /// withdrawal spreads, so that a second writer waits for that too.

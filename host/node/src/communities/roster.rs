@@ -141,9 +141,14 @@ impl Roster {
         Ok(())
     }
 
+    /// Whether the node is in it, and its charter lets it be bridged.
+    pub(crate) fn allows_bridges(&self, id: CommunityId) -> bool {
+        self.get(id).is_some_and(|it| it.founding.charter.bridgeable)
+    }
+
     /// Those that the operator has bridged with `id`, where both charters allow it.
     pub(crate) fn bridged_from(&self, id: CommunityId) -> Vec<CommunityId> {
-        let allows = |id| self.get(id).is_some_and(|it| it.founding.charter.bridgeable);
+        let allows = |id| self.allows_bridges(id);
         let bridges = self.bridges.lock().clone();
         let both_ways = bridges.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]);
         both_ways.filter(|&(a, b)| a == id && allows(a) && allows(b)).map(|(_, b)| b).collect()

@@ -61,7 +61,14 @@ pub(super) fn set_shared(
     transaction.commit("change the settings")?;
     let action = if shared { "share collection" } else { "unshare collection" };
     let detail = format!("with {}, {}", community.name(), community.id());
-    trust::audit(node, io, action, collection.name(), detail)
+    drop(transaction);
+    trust::audit(node, io, action, collection.name(), detail)?;
+    if !shared && collection.is_listed() {
+        // Nothing that is wrong with a community may keep a collection in it.
+        let network = community.reach(node, stationer_overlay::Timing::default().join_timeout);
+        crate::lookup::flush(node, io, network.ok().flatten().as_slice())?;
+    }
+    Ok(())
 }
 
 /// Has this node pass searches between two of its communities, in both directions, or no longer.

@@ -32,6 +32,8 @@ const MAX_REASON_CHARS: usize = 300;
 pub(super) struct Holders {
     folder: Folder,
     state: Mutex<State>,
+    /// Held from reading the heads until they are told, so that older ones do not arrive last.
+    telling: Mutex<()>,
 }
 
 struct State {
@@ -65,7 +67,8 @@ impl Told {
 impl Holders {
     pub(super) fn open(folder: Folder) -> Result<Self> {
         let all = folder.read_json(HOLDERS)?.unwrap_or_default();
-        Ok(Self { folder, state: Mutex::new(State { all, chosen: None, told: BTreeMap::new() }) })
+        let state = Mutex::new(State { all, chosen: None, told: BTreeMap::new() });
+        Ok(Self { folder, state, telling: Mutex::default() })
     }
 
     /// A holder that has yet to hear of the latest change is not said to hold it.
@@ -134,6 +137,7 @@ pub(super) fn offer(node: &Node, network: &Network, hand_over: bool) -> Result<(
 
     let all = holders.state.lock().all.clone();
     for holder in all.into_iter().rev() {
+        let _telling = holders.telling.lock();
         let (heads, timeout) = match chosen == Some(holder) {
             true => (heads(node), OFFER_TIMEOUT),
             false => (Vec::new(), WITHDRAWAL_TIMEOUT),
@@ -146,17 +150,27 @@ pub(super) fn offer(node: &Node, network: &Network, hand_over: bool) -> Result<(
     Ok(())
 }
 
-/// Tells the holders that a collection is no longer public, if `serve` is not there to do so.
+/// Tells the holders at once of a change that hides something. One that cannot then pull the change
+/// stops answering for this node.
 pub(crate) fn withdraw(node: &Node, io: &dyn Io) -> Result<()> {
-    let all = node.custody.holders.state.lock().all.clone();
-    if all.is_empty() || node.custody.terms.get().is_some() {
+    let holders = &node.custody.holders;
+    let all = holders.state.lock().all.clone();
+    if all.is_empty() {
         return Ok(());
+    } else if node.custody.terms.get().is_none() {
+        holders.choose(all.last().copied())?;
     }
     let network = node.link.reach_within(node, WITHDRAWAL_TIMEOUT)?;
-    for &holder in &all {
-        let heads = if all.last() == Some(&holder) { heads(node) } else { Vec::new() };
-        let standing =
-            network.as_ref().map(|network| tell(node, network, holder, &heads, WITHDRAWAL_TIMEOUT));
+    let (_telling, chosen) =
+        (holders.telling.try_lock_for(WITHDRAWAL_TIMEOUT), holders.state.lock().chosen);
+    for holder in all {
+        let heads = if chosen == Some(holder) { heads(node) } else { Vec::new() };
+        let offer = || Some(tell(node, network.as_ref()?, holder, &heads, WITHDRAWAL_TIMEOUT));
+        let (deadline, mut standing) = (Instant::now() + WITHDRAWAL_TIMEOUT, offer());
+        // A holder answers again once it has had an offer that needs no pulling.
+        while standing == Some(Standing::Pulling) && Instant::now() < deadline {
+            standing = offer();
+        }
         if matches!(standing, None | Some(Standing::Waiting { .. })) {
             io.progress(Progress::Notice(format!(
                 "{holder} may go on answering from its copy until `stationer serve` reaches it"

@@ -47,6 +47,8 @@ pub(crate) struct Canvassed<T> {
     pub(crate) passed_over: Statistics,
     pub(crate) backbone_hops: u32,
     pub(crate) took_shortcut: bool,
+    /// Whether the hop limit kept it from a community.
+    pub(crate) beyond_hops: bool,
 }
 
 impl<'a> Canvass<'a> {
@@ -124,9 +126,13 @@ impl<'a> Canvass<'a> {
                 }
             }
         }
-        let Returns { passed_over, backbone_hops, took_shortcut, .. } = self.returns;
-        let answers = answers.into_values().collect();
-        Canvassed { answers, passed_over, backbone_hops, took_shortcut }
+        let Returns { passed_over, backbone_hops, took_shortcut, mut beyond, .. } = self.returns;
+        beyond.retain(|&realm| {
+            self.node.link.network(realm).is_none()
+                && answers.keys().all(|step| step.realm != realm)
+        });
+        let (answers, beyond_hops) = (answers.into_values().collect(), !beyond.is_empty());
+        Canvassed { answers, passed_over, backbone_hops, took_shortcut, beyond_hops }
     }
 
     fn new(node: &'a Node, inquiry: Inquiry, patience: Duration) -> Self {
@@ -149,7 +155,9 @@ impl<'a> Canvass<'a> {
         if !self.take_up(Path::default(), realm) {
             return;
         }
-        let Some(hops) = self.inquiry.hops.min(MAX_HOPS).checked_sub(1) else { return };
+        let Some(hops) = self.inquiry.hops.min(MAX_HOPS).checked_sub(1) else {
+            return self.returns.beyond.extend(self.node.link.bridged_from(realm));
+        };
         self.inquiry.hops = hops;
         for other in self.node.link.bridged_from(realm) {
             if self.take_up(Step { peer: here, realm: other }.into(), other) {
@@ -270,6 +278,7 @@ impl<'a> Canvass<'a> {
         let own = &mut self.returns;
         own.passed_over.add(&returns.passed_over);
         own.backbone_hops = own.backbone_hops.saturating_add(returns.backbone_hops);
+        own.beyond.extend(returns.beyond);
         own.took_shortcut |= returns.took_shortcut;
         let prefixed =
             |(path, outcome): (Path, Outcome)| (path.after(sent.to), outcome.map_err(brief));

@@ -1,5 +1,7 @@
 //! What travels.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use stationer_index::{Need, Statistics};
@@ -10,7 +12,7 @@ use stationer_overlay::MAX_RESPONSE_BYTES;
 use super::Path;
 use crate::access::Caller;
 use crate::backbone::Span;
-use crate::network::PeerId;
+use crate::network::{PeerId, Realm};
 use crate::{Node, catalog, search};
 
 /// What is left of a response once the paths and the framing have their room.
@@ -78,6 +80,8 @@ pub(super) struct Returns {
     pub(super) answers: Vec<(Path, Outcome)>,
     /// The counts of the nodes that were not asked, since they have none of the query's words.
     pub(super) passed_over: Statistics,
+    /// The communities that a bridge would have passed it to, had it had hops left.
+    pub(super) beyond: BTreeSet<Realm>,
     /// Messages from one super-peer to another.
     pub(super) backbone_hops: u32,
     /// Whether a node that may have an answer was left out, for a shortcut.

@@ -31,6 +31,11 @@ impl Path {
         self.end().peer
     }
 
+    /// The super-peer or the bridge that asks it, unless this node does.
+    pub(crate) fn via(&self) -> Option<PeerId> {
+        self.0.iter().rev().map(|step| step.peer).find(|&peer| peer != self.peer())
+    }
+
     /// The network of this node's in which the way begins.
     pub(crate) fn realm(&self) -> Realm {
         self.0.first().and_then(|step| step.realm)

@@ -22,7 +22,7 @@ use stationer_overlay::PeerId;
 
 pub(crate) use entry::may_store;
 pub(crate) use protocol::respond;
-pub(crate) use publisher::keep_published;
+pub(crate) use publisher::{flush, keep_published};
 pub use term::By;
 
 use self::listing::Listings;
@@ -44,6 +44,7 @@ const JOINING_SHARE: f64 = 0.3;
 #[derive(Default)]
 pub(crate) struct Lookups {
     listings: Listings,
+    publishers: publisher::Publishers,
     seen: Seen,
 }
 

@@ -1,12 +1,13 @@
 //! Keeps each realm's DHT in step with the listed collections that are visible there.
 
 use std::collections::{BTreeMap, HashMap};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Digest};
-use stationer_overlay::{ENTRY_LIFETIME_SECS, Entry, Key};
+use stationer_overlay::{ENTRY_LIFETIME_SECS, Entry, Key, Placement};
 use stationer_store::Folder;
 use tokio::task::JoinHandle;
 
@@ -14,7 +15,7 @@ use super::entry::{MAX_POINTERS, Pointer, Subject, Value, decode, encode};
 use super::listing::{card, listed};
 use crate::access::Caller;
 use crate::network::{Network, Realm};
-use crate::{Node, Result};
+use crate::{Io, Node, Progress, Result};
 
 const INTERVAL: Duration = Duration::from_millis(500);
 /// The pause after a failure, which would only repeat itself.
@@ -22,24 +23,39 @@ const RETRY_AFTER: Duration = Duration::from_secs(30);
 
 /// Publishes for as long as the node is in its `home` network.
 pub(crate) fn keep_published(node: &Node, home: &Network) {
-    let node = node.this.clone();
-    home.runtime.spawn(async move {
-        let mut publishers = HashMap::new();
-        loop {
-            let node = node.clone();
-            let round = tokio::task::spawn_blocking(move || {
-                let outcome = node.upgrade().map(|node| round(&node, &mut publishers));
-                (publishers, outcome)
-            });
-            let Ok((kept, Some(outcome))) = round.await else { return };
-            publishers = kept;
-            if let Err(error) = &outcome {
-                tracing::warn!("cannot publish the listed collections: {error}");
-            }
-            tokio::time::sleep(outcome.map_or(RETRY_AFTER, |()| INTERVAL)).await;
+    home.repeat(node, INTERVAL, Instant::now(), |node, _, not_before| {
+        if Instant::now() < *not_before {
+            return Ok(());
         }
+        round(node, &mut node.lookups.publishers.0.lock()).map_err(|error| {
+            *not_before = Instant::now() + RETRY_AFTER;
+            error.during("cannot publish the listed collections")
+        })
     });
 }
+
+/// Brings the DHTs of `networks` up to date now, and says so if that may not have reached everybody.
+pub(crate) fn flush(node: &Node, io: &dyn Io, networks: &[Network]) -> Result<()> {
+    let (mut publishers, mut is_sure) = (node.lookups.publishers.0.lock(), true);
+    node.lookups.listings.prune(node);
+    for network in networks {
+        let publisher = Publisher::of(&mut publishers, network);
+        let sent = |it: &mut Publisher| network.runtime.block_on(it.sending.take()?).ok();
+        sent(publisher);
+        publisher.step(node, network)?;
+        is_sure &= sent(publisher).is_some_and(|placement| placement.unsent == 0)
+            && network.overlay.members().iter().all(|member| member.connected);
+    }
+    if !is_sure {
+        io.progress(Progress::Notice(
+            "not every peer was reached, so `lookup` may find what was listed before for up to 72 hours".into(),
+        ));
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+pub(super) struct Publishers(Mutex<HashMap<Realm, Publisher>>);
 
 /// A failure in one realm does not hold up the others.
 fn round(node: &Node, publishers: &mut HashMap<Realm, Publisher>) -> Result<()> {
@@ -48,10 +64,7 @@ fn round(node: &Node, publishers: &mut HashMap<Realm, Publisher>) -> Result<()> 
         networks.iter().any(|it| it.realm == *realm && it.overlay.run() == publisher.run)
     });
     node.lookups.listings.prune(node);
-    let outcomes = networks.iter().map(|network| {
-        let new = || Publisher { run: network.overlay.run(), ..Publisher::default() };
-        publishers.entry(network.realm).or_insert_with(new).step(node, network)
-    });
+    let outcomes = networks.iter().map(|it| Publisher::of(publishers, it).step(node, it));
     outcomes.fold(Ok(()), Result::and)
 }
 
@@ -63,7 +76,7 @@ struct Publisher {
     source: Option<Source>,
     /// The digest of each key's value, or for a card its own.
     values: HashMap<Key, Digest>,
-    sending: Option<JoinHandle<()>>,
+    sending: Option<JoinHandle<Placement>>,
 }
 
 #[derive(PartialEq)]
@@ -74,6 +87,14 @@ struct Source {
 }
 
 impl Publisher {
+    fn of<'a>(all: &'a mut HashMap<Realm, Self>, network: &Network) -> &'a mut Self {
+        let (run, publisher) = (network.overlay.run(), all.entry(network.realm).or_default());
+        if publisher.run != run {
+            *publisher = Self { run, ..Self::default() };
+        }
+        publisher
+    }
+
     fn step(&mut self, node: &Node, network: &Network) -> Result<()> {
         if self.sending.as_ref().is_some_and(|task| !task.is_finished()) {
             return Ok(());
@@ -90,6 +111,7 @@ impl Publisher {
             } else if placement.stored > 0 {
                 tracing::debug!(?placement, "published look-up entries");
             }
+            placement
         }));
         Ok(())
     }

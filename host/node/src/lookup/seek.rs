@@ -67,7 +67,7 @@ impl Outcome {
     }
 
     fn miss(&mut self, peer: PeerId, reason: impl Into<String>) {
-        self.missing.push(Missing { peer, reason: reason.into() });
+        self.missing.push(Missing { peer, reason: reason.into(), via: None });
     }
 }
 
@@ -193,7 +193,7 @@ impl Seeker<'_> {
         let sightings = cards.map(|(owner, card)| self.sighting(*owner, card, Some(bridge)));
         let mut outcome =
             Outcome { sightings: sightings.collect::<Result<_, _>>()?, more, missing: Vec::new() };
-        for Missing { peer, reason } in missing.into_iter().take(MAX_MISSING) {
+        for Missing { peer, reason, .. } in missing.into_iter().take(MAX_MISSING) {
             outcome.miss(peer, shortened(&reason));
         }
         Ok(outcome)

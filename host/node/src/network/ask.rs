@@ -16,6 +16,8 @@ use crate::{Error, Kind, Result};
 /// Why a reply that is well formed is not used.
 pub(crate) const UNTRUE: &str = "its reply cannot be true";
 
+const FAILED: &str = "it failed: ";
+const ITS_OWN_ERROR: &str = "an error on that node";
 const MAX_REASON_CHARS: usize = 300;
 
 /// A handle on the running overlay, for blocking code.
@@ -110,7 +112,12 @@ pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
 pub(crate) fn decode<T: DeserializeOwned>(reply: &[u8]) -> Result<T, String> {
     let reply: Result<T, String> =
         ciborium::from_reader(reply).map_err(|_| "its reply is malformed")?;
-    reply.map_err(|reason| format!("it failed: {}", brief(reason)))
+    reply.map_err(|reason| format!("{FAILED}{}", brief(reason)))
+}
+
+/// What a peer has said is wrong with a request, if that is the `reason` for its having no answer.
+pub(crate) fn refusal(reason: &str) -> Option<&str> {
+    reason.strip_prefix(FAILED).filter(|words| *words != ITS_OWN_ERROR)
 }
 
 /// A peer's own words for a failure, cut to a length that can be shown.
@@ -135,7 +142,7 @@ pub(crate) fn reply<T: Serialize>(outcome: Result<T>) -> Vec<u8> {
         Kind::Invalid | Kind::NotFound => error.message,
         _ => {
             tracing::error!("cannot answer a peer: {error}");
-            "an error on that node".into()
+            ITS_OWN_ERROR.into()
         }
     });
     Some(encode(&reply))

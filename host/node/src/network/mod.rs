@@ -10,7 +10,7 @@ mod tasks;
 use serde::{Deserialize, Serialize};
 pub use stationer_overlay::{Multiaddr, PeerId};
 
-pub(crate) use ask::{Network, UNTRUE, answer, brief, decode, encode, reply};
+pub(crate) use ask::{Network, UNTRUE, answer, brief, decode, encode, refusal, reply};
 pub(crate) use link::{Entrance, Link};
 pub(crate) use memory::Memory;
 pub use policy::{Block, Blocked, Conduct, Unblock};

@@ -28,6 +28,11 @@ const FIRST_RETRY: Duration = Duration::from_secs(5);
 /// Starts holding copies on `terms` and looking after the node's own. It ends with the overlay.
 pub fn keep(node: &Node, terms: Terms) -> Result<()> {
     let network = node.link.present().ok_or_else(|| Error::failed("the node is not serving"))?;
+    if terms.reliability.get() > 0.0 && terms.hold_for.is_empty() {
+        tracing::warn!(
+            "this node states a reliability, but holds copies for nobody; see --hold-for"
+        );
+    }
     node.preservation.set_terms(terms)?;
     network.repeat(node, TICK, Listed::default(), |node, network, listed| {
         listed.update(node, network);
@@ -41,11 +46,12 @@ pub fn keep(node: &Node, terms: Terms) -> Result<()> {
         outcomes.fold(Ok(()), Result::and)
     });
     // A crash may have come between a purge and the erasing that it asks for.
-    node.preservation
-        .estates()
-        .iter()
-        .filter(|it| !it.state().is_own(node))
-        .try_for_each(|it| holder::sweep(it))
+    for estate in node.preservation.estates().iter().filter(|it| !it.state().is_own(node)) {
+        if let Err(error) = holder::sweep(estate) {
+            tracing::warn!("cannot erase the blocks that are no longer held: {error}");
+        }
+    }
+    Ok(())
 }
 
 /// When an estate needs its next round.

@@ -30,10 +30,10 @@ pub use self::audit::Audit;
 pub(crate) use self::directory::is_listing;
 pub use self::events::{Event, Events, Happening, History};
 pub use self::keeper::keep;
-pub(crate) use self::owner::renew;
 pub use self::owner::{
     Preserve, RecoveryKey, Restoration, Restore, Restored, Withdraw, Withdrawn, adopt_key,
 };
+pub(crate) use self::owner::{renew, reseal};
 pub(crate) use self::protocol::respond;
 pub use self::report::{
     CopyState, HeldCopy, Holding, LotStanding, Outcome, Report, Show, Standing, Work,

@@ -96,6 +96,7 @@ pub(super) struct Told {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::large_enum_variant, reason = "one is made at a time, to be encoded")]
 pub(super) enum Keeping {
     Held(Signed<Receipt>),
     /// Ask again. So many bytes are still to come.

@@ -9,6 +9,7 @@ use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
 use super::{RecordView, check_version, find_to_change, missing};
 use crate::access::{Role, Rule};
 use crate::documents::choose_file;
+use crate::retraction::Exposure;
 use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_FIELD_NAME_BYTES: usize = 256;
@@ -215,6 +216,7 @@ impl Operation for Delete {
             transaction.commit("delete")?;
             drop(transaction);
             node.library.follower(collection)?.catch_up()?;
+            Exposure::of(collection).retract_records(node, io)?;
         }
         Ok(Deleted { deleted: ids.len(), ids })
     }

@@ -10,6 +10,7 @@ use super::{Held, RecordView, find_to_change, missing};
 use crate::access::{Role, Rule};
 use crate::documents::{choose_file, count_pages};
 use crate::error::listed;
+use crate::retraction::Exposure;
 use crate::{Error, Io, Node, Operation, Progress, Result, trust};
 
 /// Changes the restrictions of a record.
@@ -151,7 +152,8 @@ pub(super) fn audit_change(
     }
     let [was, now] = [before, after].map(|record| listed(stated(record)));
     let detail = format!("{} in {}: [{now}], was [{was}]", after.source_id, held.collection.name());
-    trust::audit(node, io, "restrict", held.id, detail)
+    trust::audit(node, io, "restrict", held.id, detail)?;
+    Exposure::of(&held.collection).retract(node, io, &held.collection)
 }
 
 /// What an editor should be told of the restrictions that came with a record that has files.

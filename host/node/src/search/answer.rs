@@ -34,6 +34,9 @@ pub struct Answer {
     /// Whether some of those were not asked, for a quick answer. Then it is not `complete`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub shortcut: bool,
+    /// Whether there are communities beyond the most bridges that it was to cross.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub beyond_hops: bool,
     /// Whether a later answer of a [`Stream`](super::Stream) will replace this one.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub draft: bool,
@@ -46,7 +49,17 @@ pub struct Answer {
 
 impl Answer {
     pub(super) fn new(results: Results, offset: usize, highlighter: &Highlighter) -> Self {
-        let Results { total, hits, facets, facets_exact, complete, shortcut, peers, .. } = results;
+        let Results {
+            total,
+            hits,
+            facets,
+            facets_exact,
+            complete,
+            shortcut,
+            beyond_hops,
+            peers,
+            ..
+        } = results;
         let hits = hits.into_iter().map(|found| Hit::new(found, highlighter)).collect();
         Self {
             total,
@@ -57,6 +70,7 @@ impl Answer {
             facets_exact,
             complete,
             shortcut,
+            beyond_hops,
             peers,
             draft: false,
             explain: None,
@@ -175,4 +189,7 @@ pub struct Missing {
     pub peer: PeerId,
     /// Why.
     pub reason: String,
+    /// The super-peer or the bridge that asked it, unless this node did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub via: Option<PeerId>,
 }

@@ -20,6 +20,7 @@ pub(crate) struct Results {
     pub(crate) browsed: Option<Vec<FacetValue>>,
     pub(crate) complete: bool,
     pub(crate) shortcut: bool,
+    pub(crate) beyond_hops: bool,
     pub(crate) peers: Peers,
     /// How many times requests went out to peers and were waited for.
     pub(crate) rounds: u32,

@@ -132,8 +132,15 @@ fn run(
     promise(node, estate, number, lot.bytes)?;
 
     let files = estate.blocks()?;
-    let lacking: Vec<_> =
-        inventory.blocks().iter().filter(|it| !files.contains(it.digest)).copied().collect();
+    let mut lacking = Vec::new();
+    for &block in inventory.blocks() {
+        // Damage seldom comes alone, so after any, nothing here is taken on trust.
+        let is_here = match held.version.is_some() && !held.is_intact {
+            true => shelf::read_or_remove(&files, block)?.0.is_some(),
+            false => files.contains(block.digest),
+        };
+        lacking.extend((!is_here).then_some(block));
+    }
     left.store(lacking.iter().map(|block| block.weight()).sum(), Ordering::Relaxed);
     if let Err(error) = fetch(node, estate, &lacking, &sources, left) {
         // A disk that has filled up gets back what it gave to a lot that never was whole.

@@ -97,7 +97,7 @@ fn versions(state: &State) -> impl Iterator<Item = (u32, &Lot)> {
 }
 
 /// Also says whether the block was there, but damaged.
-fn read_or_remove(files: &Files, block: Block) -> Result<(Option<Vec<u8>>, bool)> {
+pub(super) fn read_or_remove(files: &Files, block: Block) -> Result<(Option<Vec<u8>>, bool)> {
     match files.read(block.digest) {
         Ok(bytes) => Ok((bytes.filter(|bytes| bytes.len() == block.size as usize), false)),
         Err(error) if error.is_damage() => Ok(files.remove(block.digest).map(|()| (None, true))?),

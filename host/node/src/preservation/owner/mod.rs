@@ -11,7 +11,9 @@ mod restore;
 mod settings;
 mod wishes;
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use stationer_model::{Digest, Name};
 use stationer_preservation::Deed;
@@ -27,8 +29,12 @@ pub(super) use self::wishes::Wishes;
 pub use self::wishes::{Preserve, Withdraw, Withdrawn};
 use super::estate::{Estate, State};
 use super::round::{Rigour, Round};
-use super::{Outcome, Standing};
-use crate::{Error, Io, Node, Result};
+use super::{CopyState, Outcome, Standing};
+use crate::access::Caller;
+use crate::error::listed;
+use crate::{Error, Io, Node, Progress, Result};
+
+const RESEAL_PATIENCE: Duration = Duration::from_secs(30);
 
 /// The estate of one of this node's collections, if it is or was preserved.
 pub(super) fn estate_of(node: &Node, collection: &Collection) -> Option<Arc<Estate>> {
@@ -62,4 +68,38 @@ pub(crate) fn renew(node: &Node, collection: &Collection, io: &dyn Io) -> Result
     };
     let work = Round::run(node, &estate, Rigour::RENEWAL, io)?;
     Ok(Standing::of(node, &estate.state()).map(|standing| Outcome { standing, work }))
+}
+
+/// As [`renew`], for a change that has closed something which holders have in the clear. A serving
+/// node goes on with a long one by itself.
+pub(crate) fn reseal(node: &Node, collection: &Collection, io: &dyn Io) -> Result<()> {
+    let (Some(_), Some(own)) =
+        (estate_of(node, collection), node.library.collections.get(collection.id()))
+    else {
+        return Ok(());
+    };
+    let (shared, (sender, outcome)) = (node.shared(), mpsc::channel());
+    std::thread::Builder::new().name("reseal".into()).spawn(move || {
+        let outcome = renew(&shared, &own, &Caller::operator());
+        drop((shared, own));
+        sender.send(outcome).ok()
+    })?;
+    let patience = node.link.serving().map_or(Duration::MAX, |_| RESEAL_PATIENCE);
+    let unfinished = |_| Err(Error::failed("it is still at work on them"));
+    let doubt = match outcome.recv_timeout(patience).unwrap_or_else(unfinished) {
+        Ok(outcome) => {
+            let lots = outcome.iter().flat_map(|outcome| &outcome.standing.lots);
+            let behind =
+                lots.flat_map(|lot| &lot.holders).filter(|it| it.state != CopyState::Sound);
+            let behind = BTreeSet::from_iter(behind.map(|copy| copy.peer));
+            (!behind.is_empty()).then(|| format!("{} did not confirm it", listed(behind)))
+        }
+        Err(error) => Some(error.message),
+    };
+    if let Some(doubt) = doubt {
+        io.progress(Progress::Notice(format!(
+            "preserved copies may stay readable until `stationer serve` reaches their holders: {doubt}"
+        )));
+    }
+    Ok(())
 }

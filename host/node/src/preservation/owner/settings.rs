@@ -11,6 +11,8 @@ use crate::{Node, Result};
 /// The keys that sign components are not among these: they never leave the node by themselves.
 const KEPT: [&str; 6] =
     ["access", "communities", "components", "services", "stationer.toml", "trust"];
+/// It grows with every command, and would keep every copy out of date.
+const LEFT_OUT: &str = "trust/audit.jsonl";
 const MAX_BYTES: u64 = 256 << 20;
 
 pub(super) fn pack(node: &Node, cutter: &Cutter<'_>) -> Result<Vec<Object>> {
@@ -36,7 +38,7 @@ fn add(
         for name in inner.list()? {
             add(&inner, &name, &format!("{path}/{name}"), cutter, objects)?;
         }
-    } else if metadata.len() <= MAX_BYTES {
+    } else if metadata.len() <= MAX_BYTES && path != LEFT_OUT {
         let mut bytes = Vec::new();
         file.take(MAX_BYTES).read_to_end(&mut bytes)?;
         objects.push(cutter.make(Name::Setting(path.into()), &bytes, true)?);

@@ -200,7 +200,7 @@ impl Operation for Withdraw {
             .done(Happening::Deletion, "all copies are withdrawn");
         audit(node, io, "withdraw", &self.collection, "from its holders")?;
 
-        Round::run(node, &estate, Rigour::RENEWAL, io)?;
+        Round::run(node, &estate, Rigour { overrides: true, ..Rigour::RENEWAL }, io)?;
         let pending: Vec<_> = estate.state().roll.keys().copied().collect();
         let erased = state.roll.keys().copied().filter(|peer| !pending.contains(peer)).collect();
         Ok(Withdrawn { collection: self.collection, erased, pending })

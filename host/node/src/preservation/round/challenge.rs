@@ -8,6 +8,7 @@ use stationer_preservation::{Block, Inventory, proof};
 use stationer_trust::random;
 
 use super::{Rigour, Round};
+use crate::preservation::estate::Fellow;
 use crate::preservation::events::Happening;
 use crate::preservation::fetch::Sources;
 use crate::preservation::protocol::{CHALLENGE_BYTES, Request, batches};
@@ -18,35 +19,34 @@ const TIMEOUT: Duration = Duration::from_secs(120);
 impl Round<'_> {
     /// Afterwards, each holder of the lot that answers either vouches for it or has failed.
     pub(super) fn verify(&mut self, lot: u32) -> Result<()> {
-        let state = self.estate.state();
-        let present =
-            || state.roll.iter().filter(|(_, it)| !it.is_silent && it.receipt.covers(lot));
-        let (whole, mut lacking): (Vec<_>, Vec<_>) = present()
-            .map(|(&peer, _)| peer)
-            .partition(|peer| state.roll[peer].vouches_for(&self.deed, lot));
-        let mut doubted = Vec::from_iter(
-            present().filter(|(_, it)| it.failed.contains(&lot)).map(|(&peer, _)| peer),
-        );
+        let behind =
+            self.present(lot, |it| !it.vouches_for(&self.deed, lot) && !it.failed.contains(&lot));
+        for peer in self.copy(lot, &behind) {
+            self.journal()
+                .lot(lot)
+                .peer(peer)
+                .done(Happening::Replication, "its copy is up to date");
+            self.work.updated += 1;
+        }
+        let whole = self.present(lot, |it| it.vouches_for(&self.deed, lot));
+        self.work.damaged += self.challenge(lot, &whole, self.rigour.challenge_bytes)?.len() as u64;
 
-        let failed = self.challenge(lot, &whole, self.rigour.challenge_bytes)?;
-        self.work.damaged += failed.len() as u64;
-        lacking.extend(&failed);
-        doubted.extend(failed);
-        let mended = self.copy(lot, &lacking);
-        doubted.retain(|peer| mended.contains(peer));
+        let doubted = self.present(lot, |it| it.failed.contains(&lot));
+        let mended = self.copy(lot, &doubted);
         let bytes = self.rigour.challenge_bytes.max(Rigour::SAMPLE.challenge_bytes);
-        let failed_again = self.challenge(lot, &doubted, bytes)?;
+        let failed_again = self.challenge(lot, &mended, bytes)?;
         for peer in mended.into_iter().filter(|peer| !failed_again.contains(peer)) {
-            let journal = self.journal().lot(lot).peer(peer);
-            if doubted.contains(&peer) {
-                journal.done(Happening::Recovery, "it has mended its copy");
-                self.work.repaired += 1;
-            } else {
-                journal.done(Happening::Replication, "its copy is up to date");
-                self.work.updated += 1;
-            }
+            self.journal().lot(lot).peer(peer).done(Happening::Recovery, "it has mended its copy");
+            self.work.repaired += 1;
         }
         Ok(())
+    }
+
+    /// Those holders of a lot that answered the roll call, and that are `wanted`.
+    pub(super) fn present(&self, lot: u32, wanted: impl Fn(&Fellow) -> bool) -> Vec<PeerId> {
+        let state = self.estate.state();
+        let present = state.roll.iter().filter(|(_, it)| !it.is_silent && it.receipt.covers(lot));
+        present.filter(|(_, fellow)| wanted(fellow)).map(|(&peer, _)| peer).collect()
     }
 
     /// Challenges `peers` for a random choice of about `bytes` of a lot, and gives those that fail.

@@ -84,7 +84,7 @@ impl<'a> Coordinator<'a> {
         offset: usize,
         named: &[Name],
     ) -> Result<Results> {
-        let (call, mut sums) = (self.panel.call(&query.filter)?, Sums::default());
+        let (call, mut sums) = (self.panel.call(&query.filter)?, Sums::new(self.node));
         for local in &self.local {
             sums.add_own(&local.collection, &local.shard.statistics(&query.filter)?);
         }
@@ -101,6 +101,7 @@ impl<'a> Coordinator<'a> {
             } else if let Some(hits) =
                 self.fetch(&query, &parts, merged.hits.get(offset..).unwrap_or_default())?
             {
+                self.panel.refusal().filter(|_| merged.total == 0).map_or(Ok(()), Err)?;
                 named.iter().try_for_each(|name| self.check_exists(name))?;
                 return Ok(self.results(merged, hits));
             }
@@ -119,7 +120,7 @@ impl<'a> Coordinator<'a> {
 
     /// Has each collection ranked by its holder, and gives the query to merge the rankings with.
     /// `None` if a peer failed, or if the statistics turned out not to be those of the rankings.
-    fn rank(&mut self, query: &Query, mut sums: Sums) -> Result<Option<(Query, Vec<Part>)>> {
+    fn rank(&mut self, query: &Query, mut sums: Sums<'_>) -> Result<Option<(Query, Vec<Part>)>> {
         let (mut remote, mut shards) = (Vec::new(), BTreeMap::<Path, Vec<usize>>::new());
         for (path, holding) in self.panel.holders() {
             sums.add(path.realm(), &holding.statistics);
@@ -177,7 +178,7 @@ impl<'a> Coordinator<'a> {
         let values = |counts: Vec<(String, u64)>| {
             counts.into_iter().map(|(value, count)| FacetValue { value, count }).collect()
         };
-        let Panel { rounds, backbone_hops, took_shortcut, .. } = self.panel;
+        let Panel { rounds, backbone_hops, took_shortcut, beyond_hops, .. } = self.panel;
         let peers = self.panel.into_peers();
         Results {
             total: merged.total,
@@ -191,6 +192,7 @@ impl<'a> Coordinator<'a> {
             browsed: merged.browsed.map(values),
             complete: peers.missing.is_empty() && !took_shortcut,
             shortcut: took_shortcut,
+            beyond_hops,
             peers,
             rounds,
             candidates: self.candidates,

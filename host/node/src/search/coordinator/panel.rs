@@ -8,11 +8,11 @@ use stationer_index::Statistics;
 use stationer_model::Name;
 use stationer_model::plan::{Filter, attribute};
 
-use crate::Result;
 use crate::federation::{Asked, Canvass, Federation, Path};
-use crate::network::{PeerId, UNTRUE};
+use crate::network::{PeerId, UNTRUE, refusal};
 use crate::search::protocol::{Holding, Request};
 use crate::search::{Missing, Peers};
+use crate::{Error, Result};
 
 /// A round may use this share of the time that is left, so one silent peer cannot starve the next.
 const ROUND_SHARE: f64 = 0.7;
@@ -24,10 +24,11 @@ pub(super) struct Panel<'a> {
     deadline: Instant,
     /// The peers that are still taking part.
     holdings: BTreeMap<Path, Vec<Holding>>,
-    missing: BTreeMap<PeerId, String>,
+    missing: BTreeMap<PeerId, Missing>,
     /// The counts of the peers that need not be asked.
     pub(super) passed_over: Statistics,
     pub(super) took_shortcut: bool,
+    pub(super) beyond_hops: bool,
     pub(super) backbone_hops: u32,
     pub(super) rounds: u32,
 }
@@ -41,6 +42,7 @@ impl<'a> Panel<'a> {
             missing: BTreeMap::new(),
             passed_over: Statistics::default(),
             took_shortcut: false,
+            beyond_hops: false,
             backbone_hops: 0,
             rounds: 0,
         }
@@ -57,6 +59,7 @@ impl<'a> Panel<'a> {
         self.rounds += u32::from(!canvassed.answers.is_empty());
         self.passed_over = canvassed.passed_over;
         self.took_shortcut = canvassed.took_shortcut;
+        self.beyond_hops = canvassed.beyond_hops;
         self.backbone_hops = canvassed.backbone_hops;
         self.take_holdings(canvassed.answers, filter);
     }
@@ -88,7 +91,8 @@ impl<'a> Panel<'a> {
     /// False only if it is certain that no peer has a collection called `name`.
     pub(super) fn may_hold(&self, name: &Name) -> Result<bool> {
         let has_it = |holdings: &Vec<Holding>| holdings.iter().any(|it| it.name == *name);
-        if !self.missing.is_empty() || self.took_shortcut || self.holdings.values().any(has_it) {
+        let is_partial = !self.missing.is_empty() || self.took_shortcut || self.beyond_hops;
+        if is_partial || self.holdings.values().any(has_it) {
             return Ok(true);
         } else if self.passed_over.records() == 0 {
             return Ok(false);
@@ -114,11 +118,17 @@ impl<'a> Panel<'a> {
         self.sift(asked.wait(), is_plausible)
     }
 
+    /// What is wrong with the query, if that is why each missing peer gave no answer.
+    pub(super) fn refusal(&self) -> Option<Error> {
+        let mut refusals = self.missing.values().map(|missing| refusal(&missing.reason));
+        let first = refusals.next()??;
+        refusals.all(|other| other == Some(first)).then(|| Error::invalid(first))
+    }
+
     pub(super) fn into_peers(self) -> Peers {
         let mut answered: BTreeSet<_> = self.holdings.keys().map(Path::peer).collect();
         answered.retain(|peer| !self.missing.contains_key(peer));
-        let missing = self.missing.into_iter().map(|(peer, reason)| Missing { peer, reason });
-        let missing: Vec<_> = missing.collect();
+        let missing = Vec::from_iter(self.missing.into_values());
         Peers { asked: answered.len() + missing.len(), answered: answered.len(), missing }
     }
 
@@ -150,7 +160,9 @@ impl<'a> Panel<'a> {
                 Ok(reply) if is_plausible(&path, &reply) => plausible.push((path, reply)),
                 reply => {
                     self.holdings.remove(&path);
-                    self.missing.insert(path.peer(), reply.err().unwrap_or_else(|| UNTRUE.into()));
+                    let (peer, reason) =
+                        (path.peer(), reply.err().unwrap_or_else(|| UNTRUE.into()));
+                    self.missing.insert(peer, Missing { peer, reason, via: path.via() });
                 }
             }
         }

@@ -18,7 +18,7 @@ impl Coordinator<'_> {
         tiering: &mut Tiering<'_>,
         query: &Query,
         remote: &[(CollectionId, Path)],
-        sums: &Sums,
+        sums: &Sums<'_>,
     ) -> Result<bool> {
         let before = self.panel.len();
         while self.panel.len() == before {

@@ -1,11 +1,14 @@
 //! The index's summaries, as routing sees them.
 
+use serde::{Deserialize, Serialize};
 use stationer_index::{Need, Summary};
 
-#[derive(Clone, Default)]
-pub struct Holdings(pub Summary);
+/// A summary, as the router takes it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Description(pub Summary);
 
-impl stationer_routing::Summary for Holdings {
+impl stationer_routing::Summary for Description {
     type Need = Need;
 
     fn everything() -> Self {

@@ -4,7 +4,7 @@ mod socket;
 
 use std::pin::pin;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::Router;
 use hyper::server::conn::http1;
@@ -26,6 +26,9 @@ const MAX_HEAD_BYTES: usize = 128 << 10;
 
 /// After a failure to accept, such as for want of file descriptors.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// A connection that was made just before the stop has this long to ask, and be told of it.
+const FIRST_REQUEST: Duration = Duration::from_millis(500);
 
 /// Answers requests until `stop` completes. Then it cancels the jobs, answers new requests with 503,
 /// and waits out the grace period at most for the work in hand.
@@ -96,6 +99,7 @@ async fn converse(
     mut closing: watch::Receiver<bool>,
 ) {
     let (Ok(local), Ok(remote)) = (stream.local_addr(), stream.peer_addr()) else { return };
+    let accepted = Instant::now();
     let router = TowerToHyperService::new(router);
     let service = service_fn(move |mut request: hyper::Request<_>| {
         request.extensions_mut().insert(Ends { local, remote });
@@ -111,8 +115,14 @@ async fn converse(
     let outcome = tokio::select! {
         outcome = connection.as_mut() => outcome,
         _ = closing.changed() => {
-            connection.as_mut().graceful_shutdown();
-            connection.await
+            let patience = FIRST_REQUEST.saturating_sub(accepted.elapsed());
+            match timeout(patience, connection.as_mut()).await {
+                Ok(outcome) => outcome,
+                Err(_) => {
+                    connection.as_mut().graceful_shutdown();
+                    connection.await
+                }
+            }
         }
     };
     if let Err(cause) = outcome {

@@ -83,7 +83,7 @@ fn find_here(node: &Node, io: &dyn Io, record: &Get) -> Result<Held> {
         match (error.kind == Kind::NotFound).then(|| record.holder(node, &caller)).flatten() {
             Some(peer) => Error::not_found(format!(
                 "the record {id} is on the peer {peer}, and deriving works only on the node that \
-                holds a record; ask there, or download the file"
+                holds a record; ask there if it is up, or download the file"
             )),
             None => error,
         }

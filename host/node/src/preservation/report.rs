@@ -164,13 +164,14 @@ impl Operation for Show {
             Vec::from_iter(node.preservation.estates().iter().map(|estate| estate.state()));
         let mut collections = Vec::from_iter(states.iter().filter_map(|it| Standing::of(node, it)));
         collections.sort_by(|a, b| a.collection.cmp(&b.collection));
+        let terms = node.preservation.terms();
         let held = Vec::from_iter(states.iter().filter_map(|it| Holding::of(node, it)));
         Ok(Report {
             met: collections.iter().all(|it| it.met) && held.iter().all(|it| it.met),
             collections,
             held,
             held_bytes: holder::promised(node),
-            capacity: node.preservation.terms().capacity,
+            capacity: if terms.hold_for.is_empty() { 0 } else { terms.capacity },
             problems: Vec::new(),
             work: Work::default(),
         })

@@ -14,6 +14,10 @@ use crate::RequestError;
 
 const ANSWERED: u8 = 0;
 
+/// A frame's buffer starts at this size, and grows by this factor each time that it is full.
+const FIRST_BYTES: usize = 16 << 10;
+const GROWTH: usize = 32;
+
 /// The one-byte response that stands for an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -59,10 +63,14 @@ pub(crate) async fn read_frame(
     if length > limit as u64 {
         return Ok(None);
     }
-    let mut payload = Vec::new();
-    stream.take(length).read_to_end(&mut payload).await?;
-    if (payload.len() as u64) < length {
-        return Err(io::ErrorKind::UnexpectedEof.into());
+    let (length, mut payload) = (length as usize, Vec::new());
+    while let start = payload.len()
+        && start < length
+    {
+        let end = length.min((start * GROWTH).max(FIRST_BYTES));
+        payload.reserve_exact(end - start);
+        payload.resize(end, 0);
+        stream.read_exact(&mut payload[start..]).await?;
     }
     Ok(Some(payload))
 }

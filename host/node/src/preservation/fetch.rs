@@ -2,14 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use bytes::Bytes;
 use parking_lot::Mutex;
-use serde_bytes::ByteBuf;
 use stationer_model::Digest;
 use stationer_overlay::{PeerId, Protocol};
 use stationer_preservation::Block;
 
 use super::protocol::{Request, read_block};
-use crate::network::Network;
+use crate::network::{Network, encode};
 use crate::{Error, Node, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -41,7 +41,7 @@ impl Sources {
     }
 
     /// Fails unless every one of `blocks`, which are one batch, can be had.
-    pub(super) fn batch(&self, blocks: &[Block]) -> Result<Vec<Vec<u8>>> {
+    pub(super) fn batch(&self, blocks: &[Block]) -> Result<Vec<Bytes>> {
         let (mut found, deadline) = (vec![None; blocks.len()], Instant::now() + BUSY_PATIENCE);
         loop {
             let (peers, mut is_busy) = (self.peers.lock().clone(), false);
@@ -64,24 +64,30 @@ impl Sources {
         let here = node.preservation.estate(self.key).and_then(|it| read_block(node, &it, block));
         match here.filter(|bytes| Block::of(bytes) == block) {
             Some(bytes) => Ok(bytes),
-            None => Ok(self.batch(&[block])?.remove(0)),
+            None => Ok(self.batch(&[block])?.remove(0).into()),
         }
     }
 
-    fn ask(
-        &self,
-        peer: PeerId,
-        blocks: &[Block],
-        found: &mut [Option<Vec<u8>>],
-    ) -> Result<(), Busy> {
+    /// Fills in what `peer` has of the blocks that are not yet `found`.
+    fn ask(&self, peer: PeerId, blocks: &[Block], found: &mut [Option<Bytes>]) -> Result<(), Busy> {
         let Some(network) = &self.network else { return Ok(()) };
         let wanted: Vec<_> = blocks.iter().zip(found).filter(|(_, it)| it.is_none()).collect();
         let blocks = wanted.iter().map(|(block, _)| **block).collect();
-        let request = Request::Blocks { key: self.key, blocks };
-        let reply: Option<Vec<Option<ByteBuf>>> =
-            network.ask_one(peer, Protocol::Preserve, request, TIMEOUT).unwrap_or(Some(Vec::new()));
-        for ((block, place), bytes) in wanted.into_iter().zip(reply.ok_or(Busy)?) {
-            *place = bytes.map(ByteBuf::into_vec).filter(|bytes| Block::of(bytes) == *block);
+        let (overlay, request) =
+            (network.overlay.clone(), encode(&Request::Blocks { key: self.key, blocks }));
+        let reply = network
+            .run(async move { overlay.request(peer, Protocol::Preserve, request, TIMEOUT).await });
+        let reply = Bytes::from(reply.and_then(Result::ok).unwrap_or_default());
+
+        let mut rest = &reply[..];
+        let Ok(Ok::<Option<Vec<bool>>, String>(present)) = ciborium::from_reader(&mut rest) else {
+            return Ok(());
+        };
+        for ((block, place), _) in
+            wanted.into_iter().zip(present.ok_or(Busy)?).filter(|(_, is_there)| *is_there)
+        {
+            let bytes = rest.split_off(..block.size as usize).filter(|it| Block::of(it) == *block);
+            *place = bytes.map(|bytes| reply.slice_ref(bytes));
         }
         Ok(())
     }

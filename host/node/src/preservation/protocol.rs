@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use serde_bytes::ByteBuf;
 use stationer_model::{Digest, Lineage};
 use stationer_overlay::PeerId;
 use stationer_preservation::{Block, Copy, Policy, Receipt, Reliability, Site, proof};
@@ -32,7 +31,8 @@ pub(super) enum Request {
     Keep { deed: SignedDeed, lot: u32 },
     /// Only from the owner. Answered by the receipt for what is left.
     Release { key: Digest, lot: u32 },
-    /// Answered by each block or none; or by none at all, if the sender is at its rate limit.
+    /// Answered by whether each is there, or by nothing if the sender is at its rate limit. The bytes
+    /// of those that are follow the reply as they are, which spares copying them in and out of it.
     Blocks { key: Digest, blocks: Vec<Block> },
     /// Answered by each block's proof, or none.
     Challenge {
@@ -53,7 +53,7 @@ enum Reply {
     Tell(Told),
     Keep(Keeping),
     Release(Signed<Receipt>),
-    Blocks(Option<Vec<Option<ByteBuf>>>),
+    Blocks(Option<Vec<bool>>),
     Challenge(Vec<Option<Digest>>),
     Deeds(Vec<SignedDeed>),
 }
@@ -108,14 +108,17 @@ pub(crate) fn respond(node: &Node, from: PeerId, request: &[u8]) -> Vec<u8> {
     let estate = |key| {
         node.preservation.estate(key).ok_or_else(|| Error::not_found("it holds nothing of that"))
     };
-    answer(request, |request| match request {
+    let mut sent = Vec::new();
+    let mut reply = answer(request, |request| match request {
         Request::Offer { owner } => holder::offer(node, owner).map(Reply::Offer),
         Request::Tell { deed, receipts } => told(node, from, &deed, receipts).map(Reply::Tell),
         Request::Keep { deed, lot } => Ok(Reply::Keep(holder::keep(node, from, deed, lot))),
         Request::Release { key, lot } => {
             holder::release(node, from, &*estate(key)?, lot).map(Reply::Release)
         }
-        Request::Blocks { key, blocks } => send(node, &*estate(key)?, &blocks).map(Reply::Blocks),
+        Request::Blocks { key, blocks } => {
+            send(node, &*estate(key)?, &blocks, &mut sent).map(Reply::Blocks)
+        }
         Request::Challenge { key, nonce, blocks } => {
             let estate = estate(key)?;
             weigh(&blocks, CHALLENGE_BYTES)?;
@@ -123,7 +126,10 @@ pub(crate) fn respond(node: &Node, from: PeerId, request: &[u8]) -> Vec<u8> {
             Ok(Reply::Challenge(blocks.iter().map(prove).collect()))
         }
         Request::Deeds { lineage } => Ok(Reply::Deeds(deeds(node, from, lineage))),
-    })
+    });
+    reply.reserve_exact(sent.iter().map(Vec::len).sum());
+    sent.iter().for_each(|bytes| reply.extend_from_slice(bytes));
+    reply
 }
 
 fn told(
@@ -144,12 +150,20 @@ fn told(
     Ok(Told { deed: is_news.then_some(own), receipt, is_minding })
 }
 
-fn send(node: &Node, estate: &Estate, blocks: &[Block]) -> Result<Option<Vec<Option<ByteBuf>>>> {
+fn send(
+    node: &Node,
+    estate: &Estate,
+    blocks: &[Block],
+    sent: &mut Vec<Vec<u8>>,
+) -> Result<Option<Vec<bool>>> {
     let (bytes, rate) = (weigh(blocks, BATCH_BYTES)?, node.preservation.terms().transfer_rate);
     let wait = node.preservation.sending.book(bytes, rate, Instant::now(), SENDING_PATIENCE);
     Ok(wait.map(|wait| {
         std::thread::sleep(wait);
-        blocks.iter().map(|&block| read_block(node, estate, block).map(ByteBuf::from)).collect()
+        let read = |block: Block| {
+            read_block(node, estate, block).filter(|it| it.len() == block.size as usize)
+        };
+        blocks.iter().map(|&block| read(block).map(|bytes| sent.push(bytes)).is_some()).collect()
     }))
 }
 

@@ -18,7 +18,7 @@ use crate::preservation::protocol::{Keeping, batches};
 use crate::{Error, Kind, Node, Result};
 
 /// So many requests are under way for one lot, so that the network and the disk work at once.
-const LANES: usize = 3;
+const LANES: usize = 4;
 /// So many lots are pulled at once, of all owners together.
 const MAX_PULLS: usize = 8;
 

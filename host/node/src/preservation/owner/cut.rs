@@ -3,13 +3,17 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{Read, Seek};
+use std::os::unix::fs::FileExt;
 
+use rayon::prelude::*;
 use stationer_model::{Digest, Hasher};
 use stationer_preservation::{BLOCK_BYTES, Block, Sealer};
 use stationer_store::Files;
 
 use super::ledger::{Ledger, Name, Object};
 use crate::{Error, Result};
+
+const BUFFER_BYTES: usize = 64 << 10;
 
 pub(super) struct Cutter<'a> {
     sealer: Sealer,
@@ -69,30 +73,38 @@ impl<'a> Cutter<'a> {
         if let Some(blocks) = self.known.get(&(digest, sealed)) {
             return Ok(Object { name, digest, sealed, blocks: blocks.to_vec() });
         }
-        let (file, mut whole, mut blocks) = (open()?, Hasher::default(), Vec::new());
-        each_block(&file, |bytes| {
-            let cut =
-                || if sealed { Block::of(&self.sealer.seal(bytes)) } else { Block::of(bytes) };
-            blocks.push(rayon::join(cut, || whole.update(bytes)).0);
-        })?;
-        if whole.finish() != digest {
+        let file = open()?;
+        let cut = |number: u64| {
+            let bytes = block_at(&file, number)?;
+            Ok(if sealed { Block::of(&self.sealer.seal(&bytes)) } else { Block::of(&bytes) })
+        };
+        let numbers = 0..file.metadata()?.len().div_ceil(BLOCK_BYTES.into());
+        let (whole, blocks) = rayon::join(
+            || digest_of(&file),
+            || numbers.into_par_iter().map(cut).collect::<Result<_>>(),
+        );
+        let blocks = blocks?;
+        if whole? != digest {
             return Err(Error::failed("its bytes no longer have their digest"));
         }
         Ok(Object { name, digest, sealed, blocks })
     }
 }
 
-pub(super) fn digest_of(file: &File) -> Result<Digest> {
-    let mut hasher = Hasher::default();
-    each_block(file, |bytes| hasher.update(bytes))?;
+/// Of what is left to read of `file`.
+pub(super) fn digest_of(mut file: &File) -> Result<Digest> {
+    let (mut hasher, mut buffer) = (Hasher::default(), vec![0; BUFFER_BYTES]);
+    while let length @ 1.. = file.read(&mut buffer)? {
+        hasher.update(&buffer[..length]);
+    }
     Ok(hasher.finish())
 }
 
-fn each_block(file: &File, mut visit: impl FnMut(&[u8])) -> Result<()> {
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(BLOCK_BYTES.into()) as usize);
-    while file.take(BLOCK_BYTES.into()).read_to_end(&mut bytes)? > 0 {
-        visit(&bytes);
-        bytes.clear();
-    }
-    Ok(())
+/// The bytes of the block with this number, before any sealing.
+pub(super) fn block_at(file: &File, number: u64) -> Result<Vec<u8>> {
+    let offset = number * u64::from(BLOCK_BYTES);
+    let left = file.metadata()?.len().saturating_sub(offset);
+    let mut bytes = vec![0; left.min(BLOCK_BYTES.into()) as usize];
+    file.read_exact_at(&mut bytes, offset)?;
+    Ok(bytes)
 }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Read};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Digest};
-use stationer_preservation::{BLOCK_BYTES, Block, Deed, Reliability, Sealer};
+use stationer_preservation::{Block, Deed, Reliability, Sealer};
 
+use super::cut::block_at;
 use crate::preservation::estate::Estate;
 use crate::preservation::fetch::Sources;
 use crate::{Error, Node, Result};
@@ -127,10 +127,7 @@ pub(in crate::preservation) fn read_block(
         (&Name::File(digest), Some(_)) => node.library.files.open(digest)?,
         _ => return Ok(None),
     };
-    let offset = place as u64 * u64::from(BLOCK_BYTES);
-    let left = file.metadata()?.len().saturating_sub(offset);
-    let mut bytes = vec![0; left.min(BLOCK_BYTES.into()) as usize];
-    file.read_exact_at(&mut bytes, offset)?;
+    let bytes = block_at(&file, place as u64)?;
     Ok(Some(if object.sealed {
         Sealer::new(&node.key, ledger.collection).seal(&bytes)
     } else {
@@ -171,7 +168,7 @@ impl Read for Retrieval<'_> {
             let bytes = self.sources.batch(&[block]).map_err(lost)?.remove(0);
             let opened = match self.sealer {
                 Some(sealer) => sealer.open(&bytes),
-                None => Some(bytes),
+                None => Some(bytes.into()),
             };
             let unopened = || io::Error::other("a block does not open with this node's key");
             self.current = io::Cursor::new(opened.ok_or_else(unopened)?);

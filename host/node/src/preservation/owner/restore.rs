@@ -124,7 +124,8 @@ impl<'a> Salvage<'a> {
         let sources = Sources::new(Some(network), deed.key(), remains.holders.iter().copied());
         let (mut objects, mut lost_lots) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for (&sequence, earlier) in remains.deeds.range(deed.erased_at..).rev() {
-            let ledger = Ledger::read(node, earlier, |it| sources.batch(&[it]).ok()?.pop())?;
+            let ledger =
+                Ledger::read(node, earlier, |it| sources.batch(&[it]).ok()?.pop().map(Into::into))?;
             if sequence == deed.sequence {
                 lost_lots.extend(deed.lots.keys().filter(|lot| !ledger.lots.contains_key(lot)));
             }

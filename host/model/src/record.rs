@@ -2,7 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Digest, Fields, Name};
+use crate::{Conflict, Digest, Fields, Name, Subpath, Value};
 
 /// Named settings for a component, such as `encoding`.
 pub type Options = BTreeMap<String, String>;
@@ -23,6 +23,19 @@ pub struct Record {
     /// The files that the record describes. No two have the same name.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<Attachment>,
+    /// The nested collection that it is in.
+    #[serde(default, skip_serializing_if = "Subpath::is_top")]
+    pub within: Subpath,
+    /// In a branch, through how many of the collections in its line it has come unchanged.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub inherited: u8,
+    /// What merges could not decide.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conflicts: Vec<Conflict>,
+}
+
+fn is_zero(number: &u8) -> bool {
+    *number == 0
 }
 
 /// A record as its source had it, with all that is needed to derive its fields again.
@@ -86,7 +99,27 @@ impl Record {
         for file in std::mem::replace(&mut self.files, earlier.files.clone()) {
             self.attach(file);
         }
-        Self { edited: earlier.edited.clone(), ..self }
+        let (within, conflicts) = (earlier.within.clone(), earlier.conflicts.clone());
+        Self { edited: earlier.edited.clone(), within, conflicts, ..self }
+    }
+
+    /// Its file called `name`.
+    pub fn file(&self, name: &str) -> Option<&Attachment> {
+        self.files.iter().find(|file| file.name == name)
+    }
+
+    /// Its files, and those that its conflicts keep.
+    pub fn all_files(&self) -> impl Iterator<Item = &Attachment> {
+        let kept = self.conflicts.iter().filter_map(|conflict| match &conflict.theirs {
+            Value::File(file) => Some(file),
+            _ => None,
+        });
+        self.files.iter().chain(kept)
+    }
+
+    /// The digests of [all its files](Self::all_files), and of their texts.
+    pub fn digests(&self) -> impl Iterator<Item = Digest> {
+        self.all_files().flat_map(|file| [Some(file.digest), file.text]).flatten()
     }
 
     /// Adds a file, in the place of any with its name.

@@ -189,19 +189,7 @@ impl fmt::Display for Restriction {
     }
 }
 
-impl TryFrom<String> for Restriction {
-    type Error = InvalidRestriction;
-
-    fn try_from(text: String) -> Parsed<Self> {
-        text.parse()
-    }
-}
-
-impl From<Restriction> for String {
-    fn from(restriction: Restriction) -> Self {
-        restriction.to_string()
-    }
-}
+stored_as_text!(Restriction);
 
 impl Networks {
     /// Whether `address` is in one of them. An IPv4 address counts in its IPv6 form too.

@@ -101,12 +101,14 @@ impl From<io::Error> for Error {
 
 impl From<stationer_store::Error> for Error {
     fn from(error: stationer_store::Error) -> Self {
-        use stationer_store::Error::{Busy, Forked, Locked, NameTaken, RecordTooLarge, Removed};
+        use stationer_store::Error::{
+            Busy, Forked, Locked, Mirror, NameTaken, OutlineTooLarge, RecordTooLarge, Removed,
+        };
         let kind = match error {
             stationer_store::Error::Source(cause) => return cause.into(),
             Busy(_) | Locked(_) => Kind::Busy,
-            NameTaken(_) | Forked(_) => Kind::Conflict,
-            RecordTooLarge { .. } => Kind::Invalid,
+            NameTaken(_) | Forked(_) | Mirror(_) => Kind::Conflict,
+            RecordTooLarge { .. } | OutlineTooLarge { .. } => Kind::Invalid,
             Removed(_) => Kind::NotFound,
             _ => Kind::Failed,
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Attachment, Digest, Field, Flags, Name, Options, RecordId};
+use stationer_model::{Attachment, Digest, Field, Flags, Name, Options, RecordId, Subpath};
 
 use crate::names::Names;
 use crate::stream::{About, Version};
@@ -52,6 +52,8 @@ pub(crate) struct Description {
     pub(crate) original: Option<Source>,
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub(crate) edited: BTreeSet<String>,
+    #[serde(default, skip_serializing_if = "Subpath::is_top")]
+    pub(crate) within: Subpath,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) files: Vec<Placed>,
     #[serde(skip_serializing)]
@@ -120,6 +122,7 @@ impl Description {
             source_id: record.source_id.clone(),
             original,
             edited: record.edited.clone(),
+            within: record.within.clone(),
             files: record.files.iter().map(place).collect(),
             fields: record.fields.iter().map(Value::from).collect(),
         }

@@ -135,7 +135,8 @@ impl<'a> Own<'a> {
             }
         }
 
-        let Description { id, source_id, original, edited, files, fields, .. } = description;
+        let Description { id, source_id, original, edited, within, files, fields, .. } =
+            description;
         let mut names = HashSet::new();
         if let Some(twin) = files.iter().find(|it| !names.insert(&it.file.name)) {
             return Err(format!("it has two files called {}", twin.file.name));
@@ -157,6 +158,8 @@ impl<'a> Own<'a> {
                 original: original.transpose()?,
                 edited,
                 files: files.into_iter().map(|it| it.file).collect(),
+                within,
+                ..Record::default()
             },
             extension: None,
             time: Timestamp::UNIX_EPOCH,

@@ -21,10 +21,11 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 15] = [
+const RESERVED: [&str; 16] = [
     STAGING,
     "access",
     "cache",
+    "collaboration",
     "collections",
     "components",
     "custody",

@@ -40,6 +40,12 @@ pub enum Error {
         "the collection {0} has changed here in other ways than its copies; to take those instead, remove it and restore again"
     )]
     Forked(Name),
+    #[error(
+        "{0} is a mirror, which only follows its source; `stationer branch` makes a copy that can be changed"
+    )]
+    Mirror(Name),
+    #[error("the nested collections and schemes of {name} would take more than {} KiB", limit >> 10)]
+    OutlineTooLarge { name: Name, limit: usize },
     #[error("the changes to {0} were given up after an earlier failure")]
     Abandoned(Name),
     #[error("the record takes {bytes} bytes, and the limit is {limit}")]

@@ -13,12 +13,15 @@ mod lease;
 mod lookup;
 
 pub use collection::{
-    Adoption, Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Replicas,
-    Revision, Revisions, Swept, Transaction, Version,
+    Adoption, Change, Checked, Collection, Collections, Disclosure, Incoming, Mark, Past, Replicas,
+    Revision, Revisions, Sapling, Swept, Transaction, Version,
 };
 pub use directory::{DataDirectory, FORMAT_VERSION};
 pub use error::{Error, Result};
 pub use files::Files;
 pub use folder::Folder;
-pub use history::{Check, Commit, Head, MAX_PACK_BYTES, Settings};
+pub use history::{
+    Acceptance, Ancestor, Branch, Check, Commit, Head, Line, MAX_LINE, MAX_PACK_BYTES, Point,
+    Settings,
+};
 pub use lease::Lease;

@@ -40,7 +40,7 @@ pub(crate) struct Location {
 const LOCATION_BYTES: usize = 14;
 
 /// Ends a position. Look-ups of another layout have none, and so are rebuilt.
-const LAYOUT: u8 = 1;
+const LAYOUT: u8 = 2;
 
 /// Ends the entry of a deleted record, whose locations are its last version and its deletion.
 const TOMBSTONE: u8 = 0;
@@ -216,6 +216,30 @@ impl Lookup {
         Ok(deleted.map(|(versions, _)| versions.first))
     }
 
+    /// The last change to a record in each commit that has any, and whether that deleted it.
+    pub(crate) fn trail(&self, id: RecordId) -> Result<BTreeMap<u64, (Location, bool)>> {
+        // Read first, since a writer moves it to the others before it replaces it.
+        let (last, mut trail) = (self.last(id)?, BTreeMap::new());
+        for value in self.database.tree.scan_prefix(self.revised_key(id)).values() {
+            let value = self.database.checked(value)?;
+            if let Some((location, rest)) = value.split_at_checked(LOCATION_BYTES) {
+                let location = Location::read(location);
+                trail.insert(location.sequence, (location, rest == [TOMBSTONE]));
+            }
+        }
+        trail.extend(last.map(|last| (last.0.sequence, last)));
+        Ok(trail)
+    }
+
+    /// Keeps the place of a change that a record's entry will not lead to for good.
+    fn remember(&self, id: RecordId, location: Location, is_deletion: bool) -> Result<()> {
+        let key = [&self.revised_key(id)[..], &location.sequence.to_be_bytes()].concat();
+        let mut value = Vec::new();
+        location.write(&mut value);
+        value.extend(is_deletion.then_some(TOMBSTONE));
+        self.database.checked(self.database.tree.insert(key, value)).map(drop)
+    }
+
     fn entry(&self, id: RecordId) -> Result<Option<(Versions, bool)>> {
         let Some(value) = self.database.checked(self.database.tree.get(self.key(id)))? else {
             return Ok(None);
@@ -234,19 +258,25 @@ impl Lookup {
         for table in tables {
             for (index, entry) in (0..).zip(&table.entries) {
                 let latest = Location { sequence: head.sequence, pack: table.number, index };
-                let earlier = match (entry.kind, changed.get(&entry.id)) {
-                    (Kind::Update, Some((versions, _))) => Some(versions.first),
-                    (Kind::Update, None) => self.get(entry.id)?.map(|versions| versions.first),
-                    (Kind::Delete, Some((versions, _))) => Some(versions.latest),
-                    (Kind::Delete, None) => match self.get(entry.id)? {
-                        Some(versions) => Some(versions.latest),
-                        None => self.before_deletion(entry.id)?,
-                    },
-                    _ => None,
+                let before = match (entry.kind, changed.get(&entry.id)) {
+                    (Kind::Add, _) => None,
+                    (_, Some((versions, _))) => Some(*versions),
+                    (_, None) => self.get(entry.id)?,
+                };
+                let earlier = match (entry.kind, before) {
+                    (Kind::Delete, Some(versions)) => Some(versions.latest),
+                    (Kind::Delete, None) => self.before_deletion(entry.id)?,
+                    (_, versions) => versions.map(|versions| versions.first),
                 };
                 if entry.kind != Kind::Add {
                     let revised = self.database.tree.insert(self.revised_key(entry.id), &[]);
                     self.database.checked(revised)?;
+                }
+                if let Some(versions) = before {
+                    self.remember(entry.id, versions.latest, false)?;
+                }
+                if entry.kind == Kind::Delete {
+                    self.remember(entry.id, latest, true)?;
                 }
                 let first = earlier.unwrap_or(latest);
                 changed.insert(entry.id, (Versions { first, latest }, entry.kind));

@@ -18,7 +18,7 @@ pub use reprocess::{Difference, Reprocess, Reprocessed};
 pub(crate) use restrict::doubt_about_restrictions;
 pub use restrict::{Measure, Restrict};
 pub(crate) use succession::{Caution, overruled, revive, succeed};
-pub use view::{FileView, RecordView, ValueView};
+pub use view::{FileView, RecordView, Side, ValueView};
 
 use crate::access::{Caller, Clearance, Role};
 use crate::error::listed;
@@ -42,7 +42,7 @@ impl Held {
         if_version: Option<&str>,
         change: impl FnOnce(&Record) -> Result<Record>,
     ) -> Result<Option<RecordView>> {
-        let mut transaction = self.collection.begin(&node.key)?;
+        let mut transaction = self.collection.begin(&node.key)?.by(io.caller().name());
         // Read again, since another writer may have come first.
         let Some(before) = transaction.committed(self.id)? else { return Ok(None) };
         check_version(self.id, &before, if_version)?;

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Attachment, Digest, Field, Flags, Hasher, Name, Record, RecordId};
+use stationer_model::{
+    Attachment, Digest, Field, Flags, Hasher, Name, Part, Record, RecordId, Subpath, Value,
+};
 
 use crate::access::{Clearance, Use};
 
@@ -34,6 +36,12 @@ pub struct RecordView {
     /// Its files.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<FileView>,
+    /// The nested collection that it is in.
+    #[serde(default, skip_serializing_if = "Subpath::is_top")]
+    pub within: Subpath,
+    /// The parts that have a conflict to resolve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conflicts: Vec<Part>,
 }
 
 /// A file of a record, as one caller sees it.
@@ -73,6 +81,25 @@ pub struct ValueView {
     pub iri: bool,
 }
 
+/// What one version of a record has for one of its parts, as text: a field's values, a file's
+/// name, size and digest, a nested collection, or an original's digest. Empty if it has nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Side(pub Vec<ValueView>);
+
+impl From<&Value> for Side {
+    fn from(value: &Value) -> Self {
+        let text = match value {
+            Value::Absent => return Self::default(),
+            Value::Values(values) => return Self(values.iter().map(Into::into).collect()),
+            Value::Present => "present".into(),
+            Value::File(it) => format!("{}, {} bytes, sha256:{}", it.name, it.size, it.digest),
+            Value::Place(path) => format!("/{path}"),
+            Value::Original(digest) => format!("sha256:{digest}"),
+        };
+        Self(vec![Field::text("", &text).into()])
+    }
+}
+
 impl RecordView {
     /// As its editors see it.
     pub(crate) fn new(stored_as: Option<(RecordId, &Name)>, record: &Record) -> Self {
@@ -80,7 +107,7 @@ impl RecordView {
     }
 
     /// With its version, which costs a pass over the record.
-    pub(super) fn versioned(
+    pub(crate) fn versioned(
         id: RecordId,
         collection: &Name,
         record: &Record,
@@ -114,16 +141,20 @@ impl RecordView {
             handler: record.original.as_ref().map(|original| original.handler),
             edited: record.edited.clone(),
             files: record.files.iter().map(file).collect(),
+            within: record.within.clone(),
+            conflicts: record.conflicts.iter().map(|conflict| conflict.part.clone()).collect(),
         }
     }
 }
 
 /// A digest of all but the original's bytes, which do not always travel with a record.
 pub(super) fn version(record: &Record) -> String {
-    let Record { source_id, fields, original, edited, files } = record;
+    let Record { source_id, fields, original, edited, files, within, conflicts, inherited: _ } =
+        record;
     let reading = original.as_ref().map(|it| (&it.format, it.handler, &it.options));
     let mut hasher = Hasher::default();
-    hasher.update(serde_json::json!([source_id, reading, edited, files]).to_string().as_bytes());
+    let noted = serde_json::json!([source_id, reading, edited, files, within, conflicts]);
+    hasher.update(noted.to_string().as_bytes());
     hasher.update(&fields.to_bytes());
     hasher.finish().to_string()
 }

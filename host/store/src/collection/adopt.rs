@@ -86,6 +86,6 @@ impl Collection {
 }
 
 /// It is not an identifier, so the folder is not taken for a collection.
-fn arriving(id: CollectionId) -> String {
+pub(super) fn arriving(id: CollectionId) -> String {
     format!("{id}.arriving")
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use stationer_model::Digest;
+use stationer_model::{Digest, Record};
 
 use super::{Change, Collection, Collections};
 use crate::{Check, Error, Files, Result};
@@ -21,8 +21,7 @@ pub struct Swept {
 impl Change {
     /// The files that the new version names, and their texts.
     pub fn files(&self) -> impl Iterator<Item = Digest> {
-        let files = self.record.iter().flat_map(|record| &record.files);
-        files.flat_map(|file| [Some(file.digest), file.text]).flatten()
+        self.record.iter().flat_map(Record::digests)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Collections: reading their records and histories, and changing them.
 
 mod adopt;
+mod branching;
 mod feed;
 mod garbage;
+mod past;
 mod purge;
 mod registry;
 mod replay;
@@ -17,11 +19,13 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
-use stationer_model::{CollectionId, Name, Record, RecordId};
+use stationer_model::{CollectionId, Name, Outline, Record, RecordId};
 
 pub use adopt::Adoption;
+pub use branching::Sapling;
 pub use feed::{Mark, Revision, Revisions};
 pub use garbage::Swept;
+pub use past::Past;
 pub use registry::Collections;
 pub use replay::Change;
 pub use replicas::{Checked, Incoming, Replicas};
@@ -53,6 +57,8 @@ pub struct Collection {
     recent_packs: Mutex<VecDeque<(u64, Arc<Pack>)>>,
     /// Where the packs of each commit start. Held while a commit's file is opened by them, or replaced.
     pack_offsets: Mutex<HashMap<u64, Vec<u64>>>,
+    /// The outline that was last read, and the number of its commit.
+    outline: Mutex<(u64, Arc<Outline>)>,
     purges: RwLock<purge::Purges>,
     /// The last purge that has left nothing in the packs. Held while files are rewritten.
     scrubbed: Mutex<Option<u64>>,
@@ -85,6 +91,7 @@ impl Collection {
             committing: Mutex::default(),
             recent_packs: Mutex::default(),
             pack_offsets: Mutex::default(),
+            outline: Mutex::default(),
             purges: RwLock::default(),
             scrubbed: Mutex::default(),
             watcher: watch::Watcher::default(),
@@ -130,6 +137,25 @@ impl Collection {
     /// Whether the members of a community may see it.
     pub fn is_shared_with(&self, community: stationer_model::CommunityId) -> bool {
         self.head.read().commit.settings.communities.contains(&community)
+    }
+
+    /// Where it comes from, if it is a branch.
+    pub fn branch(&self) -> Option<crate::Branch> {
+        self.head.read().commit.branch.clone()
+    }
+
+    /// Its nested collections and schemes.
+    pub fn outline(&self) -> Result<Arc<Outline>> {
+        self.outline_of(&self.head())
+    }
+
+    /// The same as of one of its commits.
+    pub fn outline_of(&self, head: &Head) -> Result<Arc<Outline>> {
+        let (mut known, at) = (self.outline.lock(), head.commit.outlined);
+        if known.0 != at {
+            *known = (at, Arc::new(self.commit(at)?.commit.outline.clone().unwrap_or_default()));
+        }
+        Ok(known.1.clone())
     }
 
     /// The identifier that the record `source_id` has or would have here.

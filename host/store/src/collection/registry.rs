@@ -9,7 +9,7 @@ use stationer_trust::{SecretKey, Signed, random};
 
 use super::watch::Watcher;
 use super::{Collection, Condition};
-use crate::history::{Commit, Head, History, Settings};
+use crate::history::{Branch, Commit, Head, History, Settings};
 use crate::lookup::{self, Lookup};
 use crate::{DataDirectory, Error, Folder, Result};
 
@@ -87,22 +87,7 @@ impl Collections {
     pub fn create(&self, settings: Settings, key: &SecretKey) -> Result<Arc<Collection>> {
         let _naming = self.naming.lock();
         self.check_free(&settings.name)?;
-        let (time, salt) = (Timestamp::now(), Salt::from_bytes(random()));
-        let commit = Commit {
-            parents: Vec::new(),
-            owner: key.public(),
-            lineage: Lineage::new(key.public().as_bytes(), salt),
-            salt,
-            time,
-            message: "create the collection".into(),
-            settings,
-            published: time,
-            records: 0,
-            packs: Vec::new(),
-            purged: Default::default(),
-            purges: 0,
-        };
-        let head = Head { sequence: 0, applied: commit.time, commit: Signed::new(commit, &[key]) };
+        let head = first_commit(settings, None, key);
         let id = CollectionId::from(head.commit.digest());
         let history = History(self.folder.folder(&id.to_string())?);
         history.append(History::start_file(&history.0)?, &head)?;
@@ -164,9 +149,39 @@ impl Collections {
         collection.scrub().map(|()| collection)
     }
 
-    fn check_free(&self, name: &Name) -> Result<()> {
+    pub(super) fn check_free(&self, name: &Name) -> Result<()> {
         self.named(name).map_or(Ok(()), |_| Err(Error::NameTaken(name.clone())))
     }
+}
+
+/// A branch has its source's lineage. Its salt is its own, so it cannot pass for the founder.
+pub(super) fn first_commit(
+    settings: Settings,
+    source: Option<(Lineage, Branch)>,
+    key: &SecretKey,
+) -> Head {
+    let (time, salt) = (Timestamp::now(), Salt::from_bytes(random()));
+    let (lineage, branch) = source.unzip();
+    let commit = Commit {
+        parents: Vec::new(),
+        owner: key.public(),
+        lineage: lineage.unwrap_or_else(|| Lineage::new(key.public().as_bytes(), salt)),
+        salt,
+        time,
+        message: "create the collection".into(),
+        author: None,
+        settings,
+        published: time,
+        records: 0,
+        packs: Vec::new(),
+        purged: Default::default(),
+        purges: 0,
+        outline: None,
+        outlined: 0,
+        branch,
+        accepted: None,
+    };
+    Head { sequence: 0, applied: time, commit: Signed::new(commit, &[key]) }
 }
 
 impl Drop for Collections {

@@ -240,7 +240,9 @@ impl Checked<'_> {
 /// Fails unless `head` is the first commit of the collection `id`, or else follows `parent`.
 pub(super) fn check_link(id: CollectionId, parent: Option<&Head>, head: &Head) -> Result<()> {
     let Head { sequence, commit, .. } = head;
+    let line = |commit: &Commit| commit.branch.as_ref().map(|branch| branch.line.clone());
     match parent {
+        _ if commit.outlined > *sequence => Err(rejected(id, *sequence, "it is malformed")),
         None if CollectionId::from(commit.digest()) == id && commit.parents.is_empty() => Ok(()),
         None => Err(rejected(id, *sequence, "it is not the collection's first")),
         Some(parent) if commit.parents.first() != Some(&parent.commit.digest()) => {
@@ -250,6 +252,9 @@ pub(super) fn check_link(id: CollectionId, parent: Option<&Head>, head: &Head) -
             if (commit.lineage, commit.salt) != (parent.commit.lineage, parent.commit.salt) =>
         {
             Err(rejected(id, *sequence, "it changes the lineage"))
+        }
+        Some(parent) if line(commit) != line(&parent.commit) => {
+            Err(rejected(id, *sequence, "it changes the line of sources"))
         }
         Some(_) => Ok(()),
     }

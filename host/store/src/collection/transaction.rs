@@ -7,17 +7,22 @@ use std::time::Duration;
 use jiff::Timestamp;
 use parking_lot::MutexGuard;
 use rustc_hash::FxHashMap;
-use stationer_model::{Record, RecordId};
+use stationer_model::{Outline, Record, RecordId};
 use stationer_trust::{SecretKey, Signed};
 
 use super::sieve::Sieve;
 use super::{Collection, Condition};
 use crate::folder::Staged;
-use crate::history::{Commit, Head, History, Kind, PackBuilder, Settings, Table};
+use crate::history::{
+    Acceptance, Commit, Head, History, Kind, PackBuilder, Point, Settings, Table,
+};
 use crate::{Error, Result};
 
 /// How long a writer waits for the one before it.
 const WRITER_PATIENCE: Duration = Duration::from_secs(60);
+
+/// A commit that has an outline must stay small enough to send.
+const MAX_OUTLINE_BYTES: usize = 1 << 20;
 
 /// The sole right to change a collection. Changes stream to disk as they are made, and count only
 /// once [committed](Self::commit); dropping it discards the rest.
@@ -26,6 +31,13 @@ pub struct Transaction<'a> {
     key: &'a SecretKey,
     condition: MutexGuard<'a, Condition>,
     pub(super) settings: Settings,
+    author: Option<String>,
+    outline: Arc<Outline>,
+    /// Whether the collection is a mirror, if it is a branch.
+    branch: Option<bool>,
+    /// The commit of its source that the changes come from.
+    following: Option<Point>,
+    accepted: Option<Acceptance>,
     records: u64,
     /// Whether each record that was looked for or changed since the last commit exists.
     exists: FxHashMap<RecordId, bool>,
@@ -55,6 +67,11 @@ impl Collection {
             key,
             condition,
             settings: head.commit.settings.clone(),
+            author: None,
+            outline: self.outline()?,
+            branch: head.commit.branch.as_ref().map(|branch| branch.mirror),
+            following: None,
+            accepted: None,
             records: head.commit.records,
             exists: FxHashMap::default(),
             all_ever_put: (head.commit.records == 0).then(Sieve::new),
@@ -87,6 +104,41 @@ impl Collection {
 }
 
 impl Transaction<'_> {
+    /// Names the user whose changes these are.
+    #[must_use]
+    pub fn by(self, author: Option<&str>) -> Self {
+        Self { author: author.map(String::from), ..self }
+    }
+
+    /// Says that the changes bring a branch up to this commit of its source. Records are then
+    /// taken as they are given, even by a mirror.
+    pub fn follow(&mut self, source: Point) {
+        self.following = Some(source);
+    }
+
+    /// Says that the next commit's changes come from a proposal.
+    pub fn accept(&mut self, acceptance: Acceptance) {
+        self.accepted = Some(acceptance);
+    }
+
+    /// The nested collections and schemes, with the changes so far.
+    pub fn outline(&self) -> Arc<Outline> {
+        self.outline.clone()
+    }
+
+    /// Sets them.
+    pub fn set_outline(&mut self, outline: Outline) -> Result<()> {
+        if outline != *self.outline {
+            self.check_not_mirror()?;
+            if serde_json::to_vec(&outline).is_ok_and(|json| json.len() > MAX_OUTLINE_BYTES) {
+                let name = self.collection.name();
+                return Err(Error::OutlineTooLarge { name, limit: MAX_OUTLINE_BYTES });
+            }
+            self.outline = Arc::new(outline);
+        }
+        Ok(())
+    }
+
     /// A record as of the last commit.
     pub fn committed(&mut self, id: RecordId) -> Result<Option<Record>> {
         if !self.may_exist(id) {
@@ -110,20 +162,56 @@ impl Transaction<'_> {
         own.map_or(Ok(None), |versions| self.collection.read_if_disclosed(id, versions.latest))
     }
 
-    /// Adds a record, or a new version of one. After any error but [`Error::RecordTooLarge`] the
-    /// transaction commits nothing more.
+    /// Adds a record, or a new version of one, and its nested collection if that is new. After a
+    /// failure to write, the transaction commits nothing more.
     pub fn put(&mut self, id: RecordId, record: &Record) -> Result<()> {
+        let inherited = self.inheritance(id, record)?;
+        if !self.outline.has(&record.within) {
+            let mut outline = Outline::clone(&self.outline);
+            outline.nest(&record.within);
+            self.set_outline(outline)?;
+        }
         let kind = if self.exists(id)? { Kind::Update } else { Kind::Add };
-        self.push(kind, id, Some(record))
+        match inherited == record.inherited {
+            true => self.push(kind, id, Some(record)),
+            false => self.push(kind, id, Some(&Record { inherited, ..record.clone() })),
+        }
+    }
+
+    /// A record of a branch stays inherited until its content is changed there.
+    fn inheritance(&mut self, id: RecordId, record: &Record) -> Result<u8> {
+        if self.following.is_some() {
+            return Ok(record.inherited);
+        }
+        let before = if self.branch.is_some() { self.committed(id)? } else { None };
+        match before.filter(|before| before.is_same_as(record)) {
+            Some(before) => Ok(before.inherited),
+            None => self.check_not_mirror().map(|()| 0),
+        }
+    }
+
+    fn check_not_mirror(&self) -> Result<()> {
+        match (self.branch, self.following) {
+            (Some(true), None) => Err(Error::Mirror(self.collection.name())),
+            _ => Ok(()),
+        }
     }
 
     /// Deletes a record, and says whether it existed. Its earlier versions stay in the history.
     pub fn delete(&mut self, id: RecordId) -> Result<bool> {
         let existed = self.exists(id)?;
         if existed {
+            self.check_not_mirror()?;
             self.push(Kind::Delete, id, None)?;
         }
         Ok(existed)
+    }
+
+    /// Has the next commit erase all earlier versions of a record. It is deleted, unless it is
+    /// put again.
+    pub fn erase(&mut self, id: RecordId) -> Result<()> {
+        self.purged.insert(id);
+        if self.exists(id)? { self.push(Kind::Delete, id, None) } else { Ok(()) }
     }
 
     /// Deletes these records, and commits that all their versions are erased. They read as absent
@@ -131,8 +219,7 @@ impl Transaction<'_> {
     pub fn purge(mut self, ids: BTreeSet<RecordId>) -> Result<()> {
         // A purge covers earlier commits only.
         self.commit("change records before a purge")?;
-        ids.iter().try_for_each(|&id| self.delete(id).map(drop))?;
-        self.purged = ids;
+        ids.into_iter().try_for_each(|id| self.erase(id))?;
         self.commit("purge")
     }
 
@@ -169,9 +256,18 @@ impl Transaction<'_> {
     /// nothing. The transaction can then go on.
     pub fn commit(&mut self, message: &str) -> Result<()> {
         let parent = self.collection.head();
-        if self.changes == 0 && self.purged.is_empty() && self.settings == parent.commit.settings {
+        let outline = (self.outline != self.collection.outline()?).then(|| (*self.outline).clone());
+        let mut branch = parent.commit.branch.clone();
+        if let Some((branch, source)) = branch.as_mut().zip(self.following) {
+            branch.merged = source;
+        }
+        let is_as_before =
+            self.settings == parent.commit.settings && branch == parent.commit.branch;
+        let has_news = !self.purged.is_empty() || outline.is_some() || self.accepted.is_some();
+        if self.changes == 0 && is_as_before && !has_news {
             return Ok(());
         }
+        let merged = self.following.or(self.accepted.as_ref().map(|it| it.at));
         self.writing(|this| {
             this.close_pack()?;
             // A purge may be how room is made, and a collection can always be made private.
@@ -183,18 +279,23 @@ impl Transaction<'_> {
             let (before, after) = (&parent.commit.settings, &this.settings);
             let is_published = after.public && !before.public || after.name != before.name;
             let commit = Commit {
-                parents: vec![parent.commit.digest()],
+                parents: [parent.point()].iter().chain(&merged).map(|it| it.commit).collect(),
                 owner: parent.commit.owner,
                 lineage: parent.commit.lineage,
                 salt: parent.commit.salt,
                 time,
                 message: message.to_owned(),
+                author: this.author.clone(),
                 settings: this.settings.clone(),
                 published: if is_published { time } else { parent.commit.published },
                 records: this.records,
                 packs: tables.iter().map(|table| table.digest).collect(),
                 purges: parent.commit.purges + u64::from(!this.purged.is_empty()),
                 purged: std::mem::take(&mut this.purged),
+                outlined: outline.as_ref().map_or(parent.commit.outlined, |_| parent.sequence + 1),
+                outline,
+                branch,
+                accepted: this.accepted.take(),
             };
             let head = Head {
                 sequence: parent.sequence + 1,

@@ -78,7 +78,7 @@ impl Collection {
     }
 
     /// A commit, and what it did to which record, where.
-    fn entries(
+    pub(super) fn entries(
         &self,
         sequence: u64,
     ) -> Result<(Head, impl Iterator<Item = (Kind, RecordId, Location)> + use<>)> {

@@ -2,19 +2,21 @@ use std::collections::BTreeSet;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::{CommunityId, Digest, Lineage, Name, RecordId, Salt};
+use stationer_model::{CommunityId, Digest, Lineage, Name, Outline, RecordId, Salt};
 use stationer_trust::{Body, PublicKey, Signed};
+
+use super::{Acceptance, Branch};
 
 /// One step of a collection's history.
 ///
-/// It repeats all that describes the collection, so the latest commit is enough to open it.
+/// It repeats all that describes the collection, or says where that is, so the latest commit is enough to open it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Commit {
     /// The commit that the packs change, then any that were merged in. None for the first.
     pub parents: Vec<Digest>,
     /// The key that signs the history.
     pub owner: PublicKey,
-    /// What the collection shares with its branches. It is made of its founder's key and `salt`.
+    /// What the collection shares with its branches. It is made of its founder's key and salt.
     pub lineage: Lineage,
     /// Random, so no two first commits are alike.
     pub salt: Salt,
@@ -22,6 +24,9 @@ pub struct Commit {
     pub time: Timestamp,
     /// What it does.
     pub message: String,
+    /// The user who made it, unless that was the node's operator or a service.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub author: Option<String>,
     /// The collection's settings from here on.
     pub settings: Settings,
     /// When it was created, or last made public or renamed.
@@ -36,6 +41,25 @@ pub struct Commit {
     /// How many commits have purged anything, along the first parents and with this one.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub purges: u64,
+    /// The collection's outline from here on, if this commit changes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outline: Option<Outline>,
+    /// The number of the last commit that did.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub outlined: u64,
+    /// Where the collection comes from, if it is a branch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub branch: Option<Branch>,
+    /// What this commit takes from a proposal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepted: Option<Acceptance>,
+}
+
+impl Commit {
+    /// Whether it brings into a branch the changes of its source, and none of its own.
+    pub fn is_update(&self) -> bool {
+        self.branch.as_ref().is_some_and(|it| self.parents.get(1) == Some(&it.merged.commit))
+    }
 }
 
 fn is_zero(number: &u64) -> bool {
@@ -88,6 +112,11 @@ pub struct Head {
 }
 
 impl Head {
+    /// Its number and its digest.
+    pub fn point(&self) -> super::Point {
+        super::Point { sequence: self.sequence, commit: self.commit.digest() }
+    }
+
     /// What a commit counts for without its packs: at least the block that its file takes.
     pub(crate) fn weight(&self) -> u64 {
         self.commit.size().max(4096) as u64

@@ -1,6 +1,7 @@
 //! A collection's history on disk: one file for each commit, numbered in the order this node
 //! applied them. A file holds the commit's packs, then the signed commit, then a trailer.
 
+mod branch;
 mod commit;
 mod pack;
 
@@ -10,6 +11,7 @@ use std::os::unix::fs::FileExt;
 use jiff::Timestamp;
 use stationer_trust::Signed;
 
+pub use branch::{Acceptance, Ancestor, Branch, Line, MAX_LINE, Point};
 pub use commit::{Commit, Head, Settings};
 pub use pack::{Check, MAX_PACK_BYTES};
 pub(crate) use pack::{Kind, Pack, PackBuilder, Table};

@@ -6,6 +6,7 @@ mod access;
 mod api;
 mod authors;
 mod catalogue;
+mod collaboration;
 mod harness;
 mod network;
 mod oai;

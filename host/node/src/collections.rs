@@ -13,6 +13,8 @@ use crate::operation::go_on;
 use crate::retraction::Exposure;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result, trust};
 
+crate::operations![Configure, Create, List, Reindex, Remove, Show];
+
 const MAX_DESCRIPTION_BYTES: usize = 4096;
 
 /// A collection, as users see it.

@@ -15,6 +15,8 @@ use crate::explain::Explanation;
 use crate::services::{Call, refusal};
 use crate::{Error, Io, Node, Operation, Result};
 
+crate::operations![Query];
+
 /// The form of an answer that every graph language has, and that an explanation can join.
 pub const JSON: &str = "json";
 

@@ -10,6 +10,8 @@ use crate::backbone::Topology;
 use crate::network::Blocked;
 use crate::{Io, Node, Operation, Result, collections, components};
 
+crate::operations![Status];
+
 /// Describes the node. It contacts nobody.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Status;

@@ -1,6 +1,5 @@
 //! The commands in `docs/plugins.md`.
 
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
@@ -16,7 +15,7 @@ fn the_guide_leads_to_a_handler_on_a_second_node_in_at_most_eight_commands() {
     assert!(script.matches("stationer ").count() <= 8, "{script}");
 
     let folder = tempfile::tempdir().unwrap();
-    let binaries = Path::new(env!("CARGO_BIN_EXE_stationer")).parent().unwrap();
+    let binaries = crate::harness::program().with_file_name("");
     let path = format!("{}:{}", binaries.display(), env::var("PATH").unwrap());
     let run = |line: &str| {
         let mut shell = Command::new("sh");

@@ -33,6 +33,12 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// The program under test: the one that `STATIONER_PROGRAM` names, such as a release build, or
+/// else the one that was built with the tests.
+pub fn program() -> PathBuf {
+    std::env::var_os("STATIONER_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_stationer").into()).into()
+}
+
 /// A path in the repository.
 pub fn repository(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap())

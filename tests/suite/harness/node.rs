@@ -46,10 +46,10 @@ impl Node {
 
     /// All tests share one cache, so each component is compiled once.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stationer"));
+        let mut command = Command::new(super::program());
         if let Some(namespace) = &self.namespace {
             command = Command::new("ip");
-            command.args(["netns", "exec", namespace, env!("CARGO_BIN_EXE_stationer")]);
+            command.args(["netns", "exec", namespace]).arg(super::program());
         }
         for variable in ["STATIONER_LOG", "STATIONER_PASSPHRASE", "STATIONER_NEW_PASSPHRASE"] {
             command.env_remove(variable);

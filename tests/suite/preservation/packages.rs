@@ -258,7 +258,7 @@ fn a_reader_gets_no_restricted_file_and_no_earlier_version() {
     }
 
     let (node, reader) = (library(), Anonymous::default());
-    let program = env!("CARGO_BIN_EXE_stationer").into();
+    let program = crate::harness::program();
     let compiler = stationer_sandbox::Compiler { program, subcommand: "compile-component" };
     let cache = Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("compiled"));
     let pack = transfer::Pack { collection: "c".parse().unwrap(), with_earlier: true };

@@ -3,14 +3,17 @@
 mod channel;
 mod collection;
 mod community;
+mod conflicts;
 mod custody;
 mod demo;
 mod doctor;
 mod document;
 mod explain;
 mod harvest;
+mod history;
 mod key;
 mod lookup;
+mod outline;
 mod package;
 mod plugin;
 mod preservation;
@@ -25,6 +28,7 @@ mod serve;
 mod service;
 mod standing;
 mod status;
+mod suggestions;
 mod token;
 mod transfer;
 mod trust;
@@ -74,6 +78,14 @@ pub enum Command {
     /// List, make, publish, rename and remove collections
     #[command(subcommand)]
     Collection(collection::Command),
+    #[command(flatten)]
+    History(history::Command),
+    #[command(flatten)]
+    Conflicts(conflicts::Command),
+    #[command(flatten)]
+    Suggestions(suggestions::Command),
+    #[command(flatten)]
+    Outline(outline::Command),
     /// Keep copies of a collection on other nodes, to a stated reliability
     Preserve(preserve::Preserve),
     /// Check every stored byte and every copy, and mend what is damaged or lost
@@ -153,6 +165,10 @@ impl Command {
             Self::Backup(arguments) => arguments.run(context),
             Self::Gc(arguments) => arguments.run(context),
             Self::Collection(command) => command.run(context),
+            Self::History(command) => command.run(context),
+            Self::Conflicts(command) => command.run(context),
+            Self::Suggestions(command) => command.run(context),
+            Self::Outline(command) => command.run(context),
             Self::Preserve(arguments) => arguments.run(context),
             Self::Audit(arguments) => arguments.run(context),
             Self::Preservation(arguments) => arguments.run(context),

@@ -3,14 +3,18 @@
 mod collections;
 mod communities;
 mod components;
+mod conflicts;
 mod files;
+mod history;
 mod jobs;
 mod lookup;
 mod node;
+mod outline;
 mod preservation;
 mod query;
 mod records;
 mod search;
+mod suggestions;
 mod tasks;
 mod transfer;
 mod trust;
@@ -41,6 +45,10 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         transfer::routes,
         records::routes,
         files::routes,
+        history::routes,
+        conflicts::routes,
+        suggestions::routes,
+        outline::routes,
         preservation::routes,
         upkeep::routes,
         components::routes,

@@ -8,7 +8,12 @@ use crate::parameters::{Kind, Parameter};
 use crate::route::{Content, Route};
 
 /// The bodies that routes name. Tests hold real responses against them.
-const SCHEMAS: &str = include_str!("schemas.json");
+const SCHEMAS: &[&str] = &[
+    include_str!("schemas/core.json"),
+    include_str!("schemas/collaboration.json"),
+    include_str!("schemas/history.json"),
+    include_str!("schemas/outline.json"),
+];
 
 const ABOUT: &str = "Each operation's `x-stationer-rule` says who may call it: `anyone`, \
     `signed-in`, `administrator`, or a role in the collection concerned: `reader`, `editor` or \
@@ -19,6 +24,10 @@ pub(crate) fn describe(routes: &[Route], base: &PublicUrl) -> serde_json::Result
     for route in routes {
         paths[route.path][route.method.as_str().to_lowercase()] = operation(route);
     }
+    let mut schemas = Map::new();
+    for json in SCHEMAS {
+        schemas.append(&mut serde_json::from_str(json)?);
+    }
     let problem = json!({ crate::problem::MEDIA_TYPE: { "schema": schema("Problem") } });
     Ok(json!({
         "openapi": "3.1.0",
@@ -26,7 +35,7 @@ pub(crate) fn describe(routes: &[Route], base: &PublicUrl) -> serde_json::Result
         "servers": [{ "url": base.as_str() }],
         "paths": paths,
         "components": {
-            "schemas": serde_json::from_str::<Value>(SCHEMAS)?,
+            "schemas": schemas,
             "responses": { "Problem": { "description": "An error", "content": problem } },
             "securitySchemes": {
                 "token": { "type": "http", "scheme": "bearer" },

@@ -20,3 +20,16 @@ pub use roles::{Member, Members, Roles, SetRole};
 pub use sign_in::{Credentials, authenticate};
 pub use tokens::{IssuedToken, NewToken, RevokeToken, TokenList, TokenView, Tokens};
 pub use users::{AddUser, ChangeUser, Identity, RemoveUser, UserList, UserView, Users, WhoAmI};
+
+crate::operations![
+    AddUser,
+    ChangeUser,
+    NewToken,
+    RemoveUser,
+    RevokeToken,
+    Roles,
+    SetRole,
+    Tokens,
+    Users,
+    WhoAmI
+];

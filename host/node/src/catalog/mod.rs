@@ -27,6 +27,8 @@ use crate::network::Realm;
 use crate::records::RecordView;
 use crate::{Error, Io, Node, Operation, Result};
 
+crate::operations![List];
+
 const DEFAULT_LIMIT: u32 = 100;
 const MAX_LIMIT: u32 = 2000;
 

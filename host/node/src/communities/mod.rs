@@ -24,6 +24,8 @@ pub(crate) use roster::Roster;
 pub use sharing::{Bridge, Bridged, Share, Shares};
 pub use ticket::MAX_TICKET_BYTES;
 
+crate::operations![Bridge, Create, Invite, Join, Leave, List, Remove, Share, Show];
+
 /// Communities that one node is in.
 const MAX_COMMUNITIES: usize = 32;
 /// Addresses in a ticket, and on which a node listens for one community.

@@ -41,3 +41,8 @@ pub use state::Scope;
 pub(crate) use state::State;
 pub use summary::{Status, Summary};
 pub use trial::Trial;
+
+crate::operations![
+    Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove,
+    RollBack, Search, Sign
+];

@@ -27,6 +27,8 @@ use crate::components::{Heir, Inherit};
 use crate::library::Library;
 use crate::{Error, Node, Result};
 
+crate::operations![Show];
+
 const OFFER_INTERVAL: Duration = Duration::from_millis(500);
 const EXPIRY_INTERVAL: Duration = Duration::from_secs(1);
 const INHERIT_INTERVAL: Duration = Duration::from_secs(5);

@@ -18,3 +18,5 @@ pub(crate) use processing::{Processor, TEXT, count_pages, process};
 pub(crate) use retrieve::{Source, choose_file, read_part, write_file};
 pub(crate) use texts::{HeldTexts, Texts};
 pub(crate) use twins::Twins;
+
+crate::operations![Attach, Process];

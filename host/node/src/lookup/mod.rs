@@ -33,6 +33,8 @@ use crate::records::RecordView;
 use crate::search::{self, Missing};
 use crate::{Error, Io, Node, Operation, Result};
 
+crate::operations![Lookup];
+
 const DEFAULT_LIMIT: u32 = 20;
 const MAX_LIMIT: u32 = 1000;
 /// How many bridges in a row a look-up may cross.

@@ -17,6 +17,8 @@ pub use policy::{Block, Blocked, Conduct, Unblock};
 
 use crate::{Error, Io, Node, Operation, Progress, Result, services, trust};
 
+crate::operations![Block, Unblock, Forget];
+
 /// One of the overlays that a node is in: a community, or else its home network.
 pub type Realm = Option<stationer_model::CommunityId>;
 

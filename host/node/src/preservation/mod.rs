@@ -46,6 +46,8 @@ use self::estate::{Estate, State};
 use self::throttle::Throttle;
 use crate::Result;
 
+crate::operations![Audit, Events, Preserve, RecoveryKey, Restore, Show, Withdraw];
+
 const FOLDER: &str = "preservation";
 const TERMS: &str = "terms.json";
 

@@ -24,6 +24,8 @@ use crate::access::{Caller, Clearance, Role};
 use crate::error::listed;
 use crate::{Error, Io, Kind, Node, Result};
 
+crate::operations![Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict];
+
 /// A record on this node.
 pub(crate) struct Held {
     pub(crate) collection: Arc<Collection>,

@@ -29,6 +29,8 @@ use crate::network::peer_id;
 use crate::query::Asking;
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
+crate::operations![Search, Stream];
+
 /// The language of a query that names none.
 pub const DEFAULT_LANGUAGE: &str = "lucene";
 

@@ -33,6 +33,8 @@ use self::schedule::Timetable;
 use self::state::States;
 use crate::Result;
 
+crate::operations![AddSchedule, List, RemoveSchedule, Schedules, Task];
+
 /// What a node keeps for its services.
 pub(crate) struct Services {
     states: States,

@@ -1,42 +1,54 @@
-//! Every operation, by name.
+//! Every operation, by name. Each module lists its own with [`operations`].
 
-use crate::{
-    Error, Io, Node, Operation, Result, access, catalog, collections, communities, components,
-    custody, documents, lookup, network, preservation, query, records, search, services, status,
-    transfer, trust, upkeep,
-};
+use crate::{Error, Io, Node, Operation, Result};
+
+/// An operation's name, and the way to run it from JSON.
+pub(crate) type Entry = (fn() -> &'static str, fn(&str, &Node, &dyn Io) -> Result<String>);
+
+/// Lists the operations of a module, so that another process can ask for them.
+macro_rules! operations {
+    ($($operation:ty),* $(,)?) => {
+        pub(crate) const OPERATIONS: &[$crate::session::Entry] =
+            &[$($crate::session::entry::<$operation>()),*];
+    };
+}
+pub(crate) use operations;
+
+const MODULES: &[&[Entry]] = &[
+    crate::access::OPERATIONS,
+    crate::catalog::OPERATIONS,
+    crate::collections::OPERATIONS,
+    crate::communities::OPERATIONS,
+    crate::components::OPERATIONS,
+    crate::conflicts::OPERATIONS,
+    crate::custody::OPERATIONS,
+    crate::documents::OPERATIONS,
+    crate::history::OPERATIONS,
+    crate::lookup::OPERATIONS,
+    crate::network::OPERATIONS,
+    crate::outline::OPERATIONS,
+    crate::preservation::OPERATIONS,
+    crate::query::OPERATIONS,
+    crate::records::OPERATIONS,
+    crate::search::OPERATIONS,
+    crate::services::OPERATIONS,
+    crate::status::OPERATIONS,
+    crate::suggestions::OPERATIONS,
+    crate::transfer::OPERATIONS,
+    crate::trust::OPERATIONS,
+    crate::upkeep::OPERATIONS,
+];
+
+pub(crate) const fn entry<O: Operation>() -> Entry {
+    (name::<O>, run_as::<O>)
+}
 
 pub(super) fn name<O: Operation>() -> &'static str {
     std::any::type_name::<O>()
 }
 
 pub(super) fn run(operation: &str, arguments: &str, node: &Node, io: &dyn Io) -> Result<String> {
-    macro_rules! among {
-        ($($module:ident::{$($operation:ident),+};)+) => {
-            [$($((name::<$module::$operation>(), run_as::<$module::$operation> as fn(_, _, _) -> _),)+)+]
-        };
-    }
-    let operations = among! {
-        access::{AddUser, ChangeUser, NewToken, RemoveUser, RevokeToken, Roles, SetRole, Tokens, Users, WhoAmI};
-        catalog::{List};
-        collections::{Configure, Create, List, Reindex, Remove, Show};
-        communities::{Bridge, Create, Invite, Join, Leave, List, Remove, Share, Show};
-        components::{Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove, RollBack, Search, Sign};
-        custody::{Show};
-        documents::{Attach, Process};
-        lookup::{Lookup};
-        network::{Block, Unblock, Forget};
-        preservation::{Audit, Events, Preserve, RecoveryKey, Restore, Show, Withdraw};
-        query::{Query};
-        records::{Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict};
-        search::{Search, Stream};
-        services::{AddSchedule, List, RemoveSchedule, Schedules, Task};
-        status::{Status};
-        transfer::{Convert, Export, Import, Pack, Unpack};
-        trust::{Add, Audit, Channels, Endorse, ExportStatements, ImportStatements, Key, Keys, NewKey, Protect, PublishChannel, Remove, Require, Revoke, Rotate, Show};
-        upkeep::{Backup, Collect, Purge};
-    };
-    match operations.into_iter().find(|(name, _)| *name == operation) {
+    match MODULES.iter().copied().flatten().find(|(name, _)| name() == operation) {
         Some((_, run)) => run(arguments, node, io),
         None => {
             Err(Error::failed(format!("the running node does not know {operation}; restart it")))

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use stationer_store::DataDirectory;
 
+pub(crate) use self::dispatch::{Entry, entry, operations};
 use self::server::Server;
 use crate::{Error, Io, Kind, Node, Operation, Result, Setup};
 

@@ -30,3 +30,5 @@ pub(crate) use sink::{JSON, Sink};
 pub(crate) use source::Source;
 pub(crate) use stream::{HEAD_BYTES, Stream};
 pub use unpack::Unpack;
+
+crate::operations![Convert, Export, Import, Pack, Unpack];

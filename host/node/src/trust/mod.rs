@@ -23,3 +23,22 @@ pub use keys::{Key, KeySummaries, KeySummary, KeyUse, Keys, NewKey, Passphrase, 
 pub(crate) use keys::{Keyring, key_in_good_standing};
 pub use policy::{Add, PolicyReport, Remove, Require, Show, SignerSummary};
 pub use statements::{Endorse, Revocable, Revoke, Revoked, Rotate, Rotated};
+
+crate::operations![
+    Add,
+    Audit,
+    Channels,
+    Endorse,
+    ExportStatements,
+    ImportStatements,
+    Key,
+    Keys,
+    NewKey,
+    Protect,
+    PublishChannel,
+    Remove,
+    Require,
+    Revoke,
+    Rotate,
+    Show
+];

@@ -15,6 +15,8 @@ pub(crate) use self::purge::resume;
 pub use self::purge::{Purge, Purged};
 use crate::{Error, Kind, Node, Result};
 
+crate::operations![Backup, Collect, Purge];
+
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The sole right to erase files, or to count on their staying.

@@ -1,0 +1,3 @@
+//! What merges could not decide, and deciding it.
+
+crate::operations![];

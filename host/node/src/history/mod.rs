@@ -1,0 +1,3 @@
+//! A collection's past: its log, differences, and earlier versions.
+
+crate::operations![];

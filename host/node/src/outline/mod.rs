@@ -1,0 +1,3 @@
+//! Nested collections, and the schemes that hold in them.
+
+crate::operations![];

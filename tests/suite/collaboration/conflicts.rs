@@ -1,0 +1,1 @@
+//! Listing and resolving conflicts.

@@ -1,0 +1,1 @@
+//! Exporting edited records.

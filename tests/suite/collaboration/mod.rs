@@ -1,0 +1,10 @@
+//! Branches, merges and proposals, and what they stand on.
+
+mod conflicts;
+mod exporting;
+mod history;
+mod nesting;
+mod reimport;
+mod schemes;
+mod searching;
+mod suggestions;

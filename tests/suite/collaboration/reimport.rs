@@ -1,0 +1,1 @@
+//! Reading a source again over local edits.

@@ -1,0 +1,1 @@
+//! Branches and nested collections in searches.

@@ -20,6 +20,7 @@
 
 mod analysis;
 mod answer;
+pub mod attribute;
 mod compare;
 mod error;
 pub mod exact;
@@ -39,7 +40,7 @@ pub use error::{Error, Result};
 pub use highlight::{Highlight, Highlighter};
 pub use index::{Index, Position};
 pub use prefer::{Demand, Offer, Tiering, Tiers};
-pub use query::Query;
+pub use query::{Partiality, Query};
 pub use search::Shard;
 pub use summary::{Need, Summary};
 pub use write::Writer;

@@ -62,6 +62,11 @@ impl Ranking {
         self.hits.iter().map(|hit| hit.id)
     }
 
+    /// Whether `other` has as many matches, and the same hits with the same scores.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        (self.total, &self.hits, self.outranked) == (other.total, &other.hits, other.outranked)
+    }
+
     /// Whether some shard could have given this answer to `query`. If so, its size is bounded.
     pub fn is_plausible_for(&self, query: &Query) -> bool {
         let keys = query.sort.iter().filter(|key| key.field != attribute::SCORE).count();

@@ -54,6 +54,11 @@ impl Statistics {
         self.records
     }
 
+    /// Whether any of the records has a word that scores.
+    pub fn has_words(&self) -> bool {
+        self.frequencies.iter().any(|&holders| holders > 0)
+    }
+
     pub(crate) fn lengths(&self, class: Class) -> Lengths {
         self.lengths.get(class.index()).copied().unwrap_or_default()
     }

@@ -72,6 +72,7 @@ impl Lengths {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Roster {
     totals: OwnedBytes,
     length_codes: OwnedBytes,

@@ -5,7 +5,7 @@ use tantivy::schema::{
 use super::Class;
 
 /// Goes up with every change to analysis or layout.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 pub(crate) const WORDS: Field = Field::from_field_id(0);
 pub(crate) const DETAILS: Field = Field::from_field_id(1);
@@ -22,7 +22,14 @@ impl Column {
     pub const YEAR: Self = Self(Class::COUNT + 2);
     /// When a record is due to be indexed again. No query can name it.
     pub const DUE: Self = Self(Class::COUNT + 3);
-    pub const COUNT: usize = Class::COUNT + 4;
+    pub const DIGEST: Self = Self(Class::COUNT + 4);
+    pub const WITHIN: Self = Self(Class::COUNT + 5);
+    pub const CONFLICT: Self = Self(Class::COUNT + 6);
+    /// The nested collection that a record is directly in, never abridged. No query can name it.
+    pub const PLACE: Self = Self(Class::COUNT + 7);
+    /// Each number from 1 to a record's `inherited`. No query can name it.
+    pub const INHERITED: Self = Self(Class::COUNT + 8);
+    pub const COUNT: usize = Class::COUNT + 9;
 
     pub fn of(class: Class) -> Self {
         Self(class.index())

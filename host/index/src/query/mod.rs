@@ -6,11 +6,13 @@ mod compile;
 mod matcher;
 mod pattern;
 mod phrase;
+mod remainder;
 mod target;
 
 pub(crate) use choice::Choice;
 pub(crate) use clause::{Clause, Scope, Test, Text};
 pub(crate) use matcher::{Matcher, Recogniser};
+pub use remainder::Partiality;
 use serde::{Deserialize, Serialize};
 use stationer_model::plan::{Browse, Facet, Filter, Plan, SortKey, attribute};
 pub(crate) use target::Target;

@@ -1,5 +1,6 @@
 use stationer_model::plan::{EVERY_FIELD, attribute};
 
+use crate::attribute::{CONFLICT, DIGEST, WITHIN};
 use crate::compare::Kind;
 use crate::error::at_most;
 use crate::layout::{Column, Place};
@@ -27,11 +28,14 @@ impl Target {
             attribute::SOURCE_ID => Self::Column(Column::SOURCE_ID),
             attribute::FORMAT => Self::Column(Column::FORMAT),
             attribute::YEAR => Self::Column(Column::YEAR),
+            DIGEST => Self::Column(Column::DIGEST),
+            WITHIN => Self::Column(Column::WITHIN),
+            CONFLICT => Self::Column(Column::CONFLICT),
             "" => return Err(Error::BadPlan("a field's name is empty".to_owned())),
             _ if name.starts_with('@') => {
                 return Err(Error::BadPlan(format!(
                     "{name:.64} cannot be searched or counted; the attributes that can are @id, \
-                     @source-id, @collection, @format and @year"
+                     @source-id, @collection, @format, @year, @digest, @within and @conflict"
                 )));
             }
             _ => Self::Field(Place::of(name).into_owned()),

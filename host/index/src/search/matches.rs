@@ -113,6 +113,11 @@ impl DocSet {
         self.0[(doc / u64::BITS) as usize] |= 1 << (doc % u64::BITS);
     }
 
+    #[inline]
+    pub fn contains(&self, doc: DocId) -> bool {
+        self.0[(doc / u64::BITS) as usize] & 1 << (doc % u64::BITS) != 0
+    }
+
     pub fn len(&self) -> u64 {
         self.0.iter().map(|word| u64::from(word.count_ones())).sum()
     }

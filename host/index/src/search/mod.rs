@@ -12,6 +12,7 @@ mod hits;
 mod lexicon;
 mod matches;
 mod merits;
+mod nesting;
 mod phrase;
 mod postings;
 mod segment;

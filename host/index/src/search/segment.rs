@@ -1,10 +1,13 @@
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
+use parking_lot::Mutex;
 use tantivy::index::SegmentMeta;
 use tantivy::{DocId, InvertedIndexReader, SegmentReader};
 
 use super::column::OpenColumn;
 use super::lexicon;
+use super::matches::DocSet;
 use crate::layout::{Class, Column, DETAILS, ID, Lengths, Roster, WORDS};
 use crate::query::Test;
 use crate::summary::Contents;
@@ -23,6 +26,10 @@ pub(crate) struct Segment {
     schedule: OnceLock<Vec<(u64, DocId)>>,
     /// Is shared by all the commits that have this segment, whatever they delete from it.
     contents: Arc<OnceLock<Contents>>,
+    /// The live documents that this view of the segment takes for deleted, and their number.
+    hidden: Option<(DocSet, u64)>,
+    /// Its views [`without_inherited`](Self::without_inherited), by depth.
+    views: Mutex<BTreeMap<u8, Arc<Self>>>,
 }
 
 impl Segment {
@@ -42,7 +49,39 @@ impl Segment {
             families: OnceLock::new(),
             schedule: OnceLock::new(),
             contents: same.map(|it| Arc::clone(&it.contents)).unwrap_or_default(),
+            hidden: None,
+            views: Mutex::default(),
         })
+    }
+
+    /// The segment as if the records that were inherited through `depth` collections were deleted.
+    pub(super) fn without_inherited(self: &Arc<Self>, depth: u8) -> Result<Arc<Self>> {
+        let Some(column) = self.column(Column::INHERITED)? else { return Ok(Arc::clone(self)) };
+        if let Some(view) = self.views.lock().get(&depth) {
+            return Ok(Arc::clone(view));
+        }
+        let inherited =
+            column.field("").find(&Test::Equals(depth.to_string()), self.size(), None)?;
+        let mut hidden = DocSet::new(self.size());
+        inherited.iter().filter(|it| self.is_live(it.doc)).for_each(|it| hidden.insert(it.doc));
+        self.hidden.iter().flat_map(|(docs, _)| docs.iter()).for_each(|doc| hidden.insert(doc));
+        let count = hidden.len();
+        let view = Arc::new(Self {
+            reader: self.reader.clone(),
+            words: Arc::clone(&self.words),
+            details: Arc::clone(&self.details),
+            ids: Arc::clone(&self.ids),
+            roster: self.roster.clone(),
+            lengths: OnceLock::new(),
+            columns: Default::default(),
+            families: OnceLock::new(),
+            schedule: OnceLock::new(),
+            contents: Arc::clone(&self.contents),
+            hidden: Some((hidden, count)),
+            views: Mutex::default(),
+        });
+        self.views.lock().insert(depth, Arc::clone(&view));
+        Ok(view)
     }
 
     /// Whether `meta` describes this segment with these deletions.
@@ -57,15 +96,16 @@ impl Segment {
     }
 
     pub(super) fn live_records(&self) -> u64 {
-        self.reader.num_docs().into()
+        u64::from(self.reader.num_docs()) - self.hidden.as_ref().map_or(0, |(_, count)| *count)
     }
 
     pub(super) fn has_deletions(&self) -> bool {
-        self.reader.has_deletes()
+        self.reader.has_deletes() || self.hidden.is_some()
     }
 
     pub(super) fn is_live(&self, doc: DocId) -> bool {
         !self.reader.is_deleted(doc)
+            && self.hidden.as_ref().is_none_or(|(docs, _)| !docs.contains(doc))
     }
 
     /// The lengths of each class in the live records.

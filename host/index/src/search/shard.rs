@@ -23,7 +23,7 @@ pub(crate) struct Snapshot {
 #[derive(Clone)]
 pub struct Shard {
     snapshot: Arc<Snapshot>,
-    collection: Name,
+    pub(super) collection: Name,
 }
 
 impl Shard {
@@ -41,6 +41,15 @@ impl Shard {
         self.segments().map(Segment::live_records).sum()
     }
 
+    /// The shard as if it lacked the records that have come unchanged through `depth` or more
+    /// collections of a branch's line. `depth` counts from 1.
+    pub fn without_inherited(&self, depth: u8) -> Result<Self> {
+        let segments = self.snapshot.segments.iter().map(|it| it.without_inherited(depth));
+        let segments = reading(|| segments.collect())?;
+        let snapshot = Snapshot { position: self.position(), segments };
+        Ok(Self::new(Arc::new(snapshot), self.collection.clone()))
+    }
+
     /// The records that were [added until](crate::Writer::add_until) `time` or earlier.
     pub fn due(&self, time: u64) -> Result<Vec<RecordId>> {
         reading(|| {
@@ -56,13 +65,14 @@ impl Shard {
     /// What it holds, in brief. Only segments that no earlier summary covered are read. The words
     /// and values of a deleted record stay in it until the record's segment is merged.
     pub fn summary(&self) -> Result<Summary> {
+        let own = self.without_inherited(1)?;
         reading(|| {
             let mut summary = Summary::of_records(&self.collection, []);
-            for it in self.segments() {
+            for it in own.segments() {
                 let contents = it.contents()?.clone();
                 summary.absorb(&Summary::new(it.live_records(), *it.lengths(), contents));
             }
-            Ok(summary)
+            Ok(summary.inheriting(self.records() - own.records()))
         })
     }
 
@@ -187,7 +197,7 @@ impl Shard {
         Ok(false)
     }
 
-    fn segments(&self) -> impl Iterator<Item = &Segment> {
+    pub(super) fn segments(&self) -> impl Iterator<Item = &Segment> {
         self.snapshot.segments.iter().map(Arc::as_ref)
     }
 }

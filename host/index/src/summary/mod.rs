@@ -24,10 +24,14 @@ use crate::query::Clause;
 
 /// The fields, values and words of any number of shards, in under 256 KiB.
 ///
-/// The default is that of no shards. Its counts are of live records, and exact.
+/// The default is that of no shards. Its counts are of live records, and exact. Those that
+/// a branch has inherited are left to their source to count.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Summary {
     records: u64,
+    /// The records that are described, but not counted in statistics.
+    #[serde(default)]
+    inherited: u64,
     /// By class.
     lengths: [Lengths; Class::COUNT],
     /// `None` if they might be anything.
@@ -42,7 +46,11 @@ impl Default for Summary {
 
 impl Summary {
     pub(crate) fn new(records: u64, lengths: [Lengths; Class::COUNT], contents: Contents) -> Self {
-        Self { records, lengths, contents: Some(contents) }
+        Self { records, inherited: 0, lengths, contents: Some(contents) }
+    }
+
+    pub(crate) fn inheriting(self, inherited: u64) -> Self {
+        Self { inherited, ..self }
     }
 
     /// Stands for shards of which nothing is known: it may match any need, and counts no records.
@@ -57,7 +65,11 @@ impl Summary {
     ) -> Self {
         let (mut summary, mut draft) = (Self::default(), Draft::default());
         for (id, record) in records {
-            summary.count(1, &draft.record(id, record));
+            let lengths = draft.record(id, record);
+            match record.inherited {
+                0 => summary.count(1, &lengths),
+                _ => summary.inherited += 1,
+            }
         }
         draft.collection(collection);
         Self { contents: Some(draft.finish()), ..summary }
@@ -74,6 +86,7 @@ impl Summary {
     /// Becomes the summary of both its shards and those of `other`, in whatever order they come.
     pub fn absorb(&mut self, other: &Self) {
         self.count(other.records, &other.lengths);
+        self.inherited = self.inherited.saturating_add(other.inherited);
         match (&mut self.contents, &other.contents) {
             (Some(contents), Some(others)) => contents.absorb(others),
             _ => self.contents = None,
@@ -82,7 +95,7 @@ impl Summary {
 
     /// False only if none of the shards can meet `need`.
     pub fn may_match(&self, need: &Need) -> bool {
-        self.contents.as_ref().is_none_or(|contents| need.may_be_met(self.records, contents))
+        self.contents.as_ref().is_none_or(|contents| need.may_be_met(self.records(), contents))
     }
 
     /// The sum of the shards' statistics for `filter`, provided that they have none of its scoring
@@ -96,12 +109,12 @@ impl Summary {
 
     /// How many records the shards hold.
     pub fn records(&self) -> u64 {
-        self.records
+        self.records.saturating_add(self.inherited)
     }
 
     /// Whether the shards are known to hold no records.
     pub fn is_empty(&self) -> bool {
-        self.records == 0 && self.contents.is_some()
+        self.records() == 0 && self.contents.is_some()
     }
 
     /// A small stand-in with the same [`likeness`](Self::likeness) to others. It has no words or
@@ -118,7 +131,7 @@ impl Summary {
 
     /// Whether it is within its bounds, and some records could have its counts.
     pub fn is_plausible(&self) -> bool {
-        self.records <= MAX_PLAUSIBLE_RECORDS
+        self.records() <= MAX_PLAUSIBLE_RECORDS
             && self.lengths.iter().all(|lengths| lengths.is_possible_in(self.records))
             && self.contents.as_ref().is_none_or(Contents::is_bounded)
     }

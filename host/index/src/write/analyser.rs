@@ -61,6 +61,7 @@ impl Analyser {
         if let Some(due) = due {
             self.cells.push(Column::DUE, "", &due.to_string());
         }
+        self.note_standing(record);
         Document {
             id,
             source_id: record.source_id.bytes().take(MAX_KEY_BYTES).collect(),
@@ -69,6 +70,25 @@ impl Analyser {
             details: self.details.take(),
             cells: self.cells.take(),
             ticket: None,
+        }
+    }
+
+    /// Adds the cells that most records have none of.
+    fn note_standing(&mut self, record: &Record) {
+        for file in &record.files {
+            self.cells.push(Column::DIGEST, "", &file.digest.to_string());
+        }
+        for path in record.within.descent().rev() {
+            self.cells.push(Column::WITHIN, "", &path.to_string());
+        }
+        if !record.within.is_top() {
+            self.cells.push_whole(Column::PLACE, "", &record.within.to_string());
+        }
+        for conflict in &record.conflicts {
+            self.cells.push(Column::CONFLICT, "", &conflict.part.to_string());
+        }
+        for depth in 1..=record.inherited {
+            self.cells.push(Column::INHERITED, "", &depth.to_string());
         }
     }
 }

@@ -50,10 +50,15 @@ pub(super) struct Cells {
 
 impl Cells {
     pub fn push(&mut self, column: Column, label: &str, value: &str) {
+        self.push_whole(column, label, &listed(value));
+    }
+
+    /// For a value that must be read back, and whose length has a bound.
+    pub fn push_whole(&mut self, column: Column, label: &str, value: &str) {
         let start = self.keys.len();
         self.keys.push_str(label);
         self.keys.push(SEPARATOR);
-        self.keys.push_str(&listed(value));
+        self.keys.push_str(value);
         self.spans.push((column.field(), start..self.keys.len()));
     }
 

@@ -4,6 +4,7 @@ mod answer;
 mod anywhere;
 mod coordinator;
 mod group;
+pub(crate) mod nested;
 mod protocol;
 mod results;
 mod stream;

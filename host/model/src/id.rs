@@ -108,6 +108,10 @@ identifier!(
 );
 
 identifier!(
+    /// The name of a proposal, on its sender's node and on its receiver's.
+    ProposalId, 8, HEXLOWER_PERMISSIVE, "a proposal identifier (16 hexadecimal digits)"
+);
+identifier!(
     /// What a collection shares with its branches, so that a record has one identifier in them all.
     Lineage, 8, HEXLOWER_PERMISSIVE, "a lineage (16 hexadecimal digits)"
 );

@@ -33,7 +33,9 @@ pub mod vocabulary;
 
 pub use component::{Description, DescriptionError, MAX_COMPONENT_BYTES, WIT_VERSION};
 pub use fields::{Field, Fields, FieldsError, Flags};
-pub use id::{CollectionId, CommunityId, Digest, Hasher, Lineage, ParseIdError, RecordId, Salt};
+pub use id::{
+    CollectionId, CommunityId, Digest, Hasher, Lineage, ParseIdError, ProposalId, RecordId, Salt,
+};
 pub use name::{InvalidName, Name};
 pub use outline::{Address, InvalidPath, Outline, Subpath};
 pub use part::{Conflict, Origin, Part, Value};

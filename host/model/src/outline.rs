@@ -47,6 +47,15 @@ impl Subpath {
     pub fn steps(&self) -> &[Name] {
         &self.0
     }
+
+    /// Where it is once `from` has become `to`. One that `from` does not contain stays.
+    pub fn rebased(&self, from: &Self, to: &Self) -> Result<Self, InvalidPath> {
+        match self.0.strip_prefix(from.steps()) {
+            Some(rest) if to.0.len() + rest.len() > MAX_DEPTH => Err(InvalidPath::TooDeep),
+            Some(rest) => Ok(Self([to.steps(), rest].concat())),
+            None => Ok(self.clone()),
+        }
+    }
 }
 
 impl FromStr for Subpath {
@@ -113,6 +122,11 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// Whether it has no nested collection and no scheme.
+    pub fn is_empty(&self) -> bool {
+        self.nested.is_empty() && self.schemes.is_empty()
+    }
+
     /// Whether `path` is the top or a nested collection.
     pub fn has(&self, path: &Subpath) -> bool {
         path.is_top() || self.nested.contains(path)
@@ -121,6 +135,24 @@ impl Outline {
     /// Adds `path`, and any that is missing on the way to it.
     pub fn nest(&mut self, path: &Subpath) {
         self.nested.extend(path.descent());
+    }
+
+    /// Those nested in `path` at any depth, each before those nested in it.
+    pub fn below<'a>(&'a self, path: &'a Subpath) -> impl Iterator<Item = &'a Subpath> {
+        self.nested.iter().filter(move |inner| path.contains(inner) && *inner != path)
+    }
+
+    /// With `from`, all that is nested in it and their schemes at `to` instead.
+    pub fn renaming(&self, from: &Subpath, to: &Subpath) -> Result<Self, InvalidPath> {
+        let mut renamed = Self::default();
+        renamed.nest(to);
+        for path in &self.nested {
+            renamed.nest(&path.rebased(from, to)?);
+        }
+        for (path, scheme) in &self.schemes {
+            renamed.schemes.insert(path.rebased(from, to)?, scheme.clone());
+        }
+        Ok(renamed)
     }
 
     /// The rules that hold at `path`. For each field, the deepest scheme that names it decides.

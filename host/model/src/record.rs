@@ -2,6 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use crate::vocabulary::RESTRICTION;
 use crate::{Conflict, Digest, Fields, Name, Subpath, Value};
 
 /// Named settings for a component, such as `encoding`.
@@ -17,7 +18,7 @@ pub struct Record {
     /// What the record was read from.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub original: Option<Original>,
-    /// The fields that were changed after reading. A new import leaves them alone.
+    /// The fields that were changed after reading. A new import merges with them.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub edited: BTreeSet<String>,
     /// The files that the record describes. No two have the same name.
@@ -67,6 +68,10 @@ pub struct Attachment {
     /// The digest of a further file that holds its text, if it has any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub text: Option<Digest>,
+    /// Whether its bytes are still with the source of a branch. A file with its digest that
+    /// happens to be on this node is then not this one, and must not be read.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub awaited: bool,
 }
 
 impl Record {
@@ -87,20 +92,30 @@ impl Record {
     }
 
     /// This newly read version, with what the `earlier` one had gained carried over: its edits, its
-    /// other files and, if this is a bare document, its description.
+    /// other files, its place and, if this is a bare document, its description.
+    ///
+    /// A field that the new original has as it was edited is no longer an edit. Restrictions that
+    /// were set here remain one, so that no later version of the source can lift them.
     #[must_use]
     pub fn keeping_edits_of(mut self, earlier: &Self) -> Self {
-        if self.original.is_none() && earlier.original.is_some() {
+        let is_read = self.original.is_some();
+        if !is_read && earlier.original.is_some() {
             (self.fields, self.original) = (earlier.fields.clone(), earlier.original.clone());
         }
         for name in &earlier.edited {
-            self.fields = self.fields.replacing(name, earlier.fields.named(name));
+            let differs = !self.fields.named(name).eq(earlier.fields.named(name));
+            if differs {
+                self.fields = self.fields.replacing(name, earlier.fields.named(name));
+            }
+            if differs || !is_read || name == RESTRICTION {
+                self.edited.insert(name.clone());
+            }
         }
         for file in std::mem::replace(&mut self.files, earlier.files.clone()) {
             self.attach(file);
         }
         let (within, conflicts) = (earlier.within.clone(), earlier.conflicts.clone());
-        Self { edited: earlier.edited.clone(), within, conflicts, ..self }
+        Self { within, inherited: earlier.inherited, conflicts, ..self }
     }
 
     /// Its file called `name`.
@@ -117,9 +132,10 @@ impl Record {
         self.files.iter().chain(kept)
     }
 
-    /// The digests of [all its files](Self::all_files), and of their texts.
+    /// The digests of [all its files](Self::all_files) that are here, and of their texts.
     pub fn digests(&self) -> impl Iterator<Item = Digest> {
-        self.all_files().flat_map(|file| [Some(file.digest), file.text]).flatten()
+        let here = self.all_files().filter(|file| !file.awaited);
+        here.flat_map(|file| [Some(file.digest), file.text]).flatten()
     }
 
     /// Adds a file, in the place of any with its name.

@@ -13,6 +13,7 @@ const TERMS_SHOWN: usize = 12;
 
 /// Rules for some fields, in the order that a form would show them. Other fields are free.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Scheme {
     /// At most one for each field.
     #[serde(default)]
@@ -21,6 +22,7 @@ pub struct Scheme {
 
 /// What a [`Scheme`] says of one field.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct FieldRule {
     /// The field's full name.
     pub name: String,
@@ -112,6 +114,13 @@ pub struct Violation {
     pub field: String,
     /// What is wrong, naming the field.
     pub message: String,
+}
+
+impl Violation {
+    /// The messages of several, as one.
+    pub fn join(violations: &[Self]) -> String {
+        Vec::from_iter(violations.iter().map(|it| it.message.as_str())).join("; ")
+    }
 }
 
 impl fmt::Display for Violation {

@@ -46,7 +46,7 @@ impl Stored {
             processor.as_ref().map_or(UNKNOWN_TYPE, |processor| &processor.media_type).into();
         Ok(Self {
             input: input.clone(),
-            file: Attachment { name, digest, size, media_type, text: None },
+            file: Attachment { name, digest, size, media_type, text: None, awaited: false },
             is_repeat,
             processor,
         })

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Digest, Name};
-use stationer_store::{Collection, Settings};
+use stationer_overlay::PeerId;
+use stationer_store::{Ancestor, Branch, Collection, Settings};
 
 use crate::access::{Caller, Role, Rule};
 use crate::communities::Named;
@@ -41,6 +42,54 @@ pub struct Summary {
     pub head: Digest,
     /// When that reached this node.
     pub changed: Timestamp,
+    /// Where it comes from, if it is a branch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub branch: Option<BranchView>,
+}
+
+/// What makes a collection a branch, as users see it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BranchView {
+    /// Whether it only follows its source.
+    pub mirror: bool,
+    /// Whether files are fetched when they are first wanted.
+    pub on_demand: bool,
+    /// Its source, then that one's source, and so on back to the founder.
+    pub line: Vec<AncestorView>,
+    /// The number of the last commit of its source that it has merged.
+    pub merged: u64,
+}
+
+/// A collection in a branch's line.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AncestorView {
+    /// The node that owns it.
+    pub peer: PeerId,
+    /// Its name on every node.
+    pub collection: CollectionId,
+    /// Its name on that node, when it was branched.
+    pub name: Name,
+    /// The number of the commit where it was branched.
+    pub sequence: u64,
+    /// That commit.
+    pub commit: Digest,
+}
+
+impl BranchView {
+    /// Fails only if the line names a key that no node can have.
+    pub(crate) fn of(Branch { line, mirror, on_demand, merged }: &Branch) -> Result<Self> {
+        let view = |Ancestor { owner, collection, name, at }: &Ancestor| {
+            Ok(AncestorView {
+                peer: stationer_overlay::peer_id(owner.as_bytes()).map_err(Error::failed)?,
+                collection: *collection,
+                name: name.clone(),
+                sequence: at.sequence,
+                commit: at.commit,
+            })
+        };
+        let line = line.iter().map(view).collect::<Result<_>>()?;
+        Ok(Self { mirror: *mirror, on_demand: *on_demand, line, merged: merged.sequence })
+    }
 }
 
 impl Summary {
@@ -61,6 +110,7 @@ impl Summary {
             // As it is stored, so that it reads the same after a restart.
             changed: Timestamp::from_millisecond(head.applied.as_millisecond())
                 .unwrap_or(head.applied),
+            branch: head.commit.branch.as_ref().and_then(|branch| BranchView::of(branch).ok()),
         }
     }
 
@@ -164,7 +214,7 @@ impl Operation for Configure {
             let detail = format!("to {}", collection.name());
             trust::audit(node, io, "rename collection", &self.collection, detail)?;
         }
-        let mut transaction = collection.begin(&node.key)?;
+        let mut transaction = collection.begin(&node.key)?.by(caller.name());
         let (was_public, exposure) = (collection.is_public(), Exposure::of(&collection));
         if let Some(public) = self.public {
             transaction.set_public(public);
@@ -226,6 +276,7 @@ impl Operation for Remove {
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
         let collection = io.caller().collection(node, &self.0, Role::Owner)?;
         node.library.remove_if(&collection, |_| true)?;
+        crate::branches::forget(node, &collection)?;
         let summary = Summary::of(&collection);
         let detail = format!("{}, records: {}", summary.id, summary.records);
         trust::audit(node, io, "remove collection", &summary.name, detail)?;

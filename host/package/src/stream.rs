@@ -11,7 +11,7 @@ use std::io::{self, BufReader, BufWriter, Read, Take, Write};
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use stationer_model::{Attachment, CollectionId, Digest, Hasher, Name, Record, RecordId};
+use stationer_model::{Attachment, CollectionId, Digest, Hasher, Name, Outline, Record, RecordId};
 
 use crate::checksum::chunks;
 use crate::{Error, Result};
@@ -29,6 +29,9 @@ pub struct About {
     pub description: String,
     /// The public key that signs its history.
     pub owner: String,
+    /// Its nested collections and schemes.
+    #[serde(default, skip_serializing_if = "Outline::is_empty")]
+    pub outline: Outline,
     /// When the package was made.
     pub exported: Timestamp,
 }

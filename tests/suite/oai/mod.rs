@@ -1,8 +1,8 @@
 //! OAI-PMH, served and harvested.
 
-mod harvester;
+pub mod harvester;
 mod provider;
 mod provider_corpus;
 mod provider_formats;
 mod provider_lists;
-mod support;
+pub mod support;

@@ -177,7 +177,7 @@ fn a_package_comes_back_whole_on_another_node() {
     assert_eq!(from.json(&["get", "b1"])["id"], id);
 
     from.json(&["edit", "b1", "--set", "dc:title=Ebb"]);
-    from.run(&["import", "bagit", "-c", "c"]).exits(0).says("this node's edit stays");
+    from.run(&["import", "bagit", "-c", "c"]).exits(0).says("both are kept");
     assert_eq!(from.json(&["get", "b1"])["fields"]["dc:title"][0]["value"], "Ebb");
     let object = text(folder_with(&from.path("ocfl"), "comet.pdf"));
     to.json(&["import", &object, "-c", "one"]);

@@ -1,10 +1,11 @@
 //! `collection` and `reindex`.
 
 use clap::{ArgGroup, Args, Subcommand, ValueEnum};
-use stationer_model::Name;
+use stationer_model::{Address, Name};
 use stationer_node::access::{Members, Role, Roles, SetRole};
-use stationer_node::collections::{self, Configure, Summary};
+use stationer_node::collections::{self, BranchView, Configure, Summary};
 use stationer_node::communities::{Share, Shares};
+use stationer_node::outline::{Division, Nest, RemoveNested, RenameNested, ShowTree, Tree};
 use stationer_node::{Error, Result};
 use stationer_store::Settings;
 
@@ -20,10 +21,12 @@ pub enum Command {
     List,
     /// Show one collection
     Show { name: Name },
-    /// Make an empty collection
+    /// List the collections that are nested in one, with their counts
+    Tree { name: Address },
+    /// Make an empty collection, or a nested one such as books/fiction
     #[command(visible_alias = "new")]
     Create {
-        name: Name,
+        name: Address,
         /// Let peers and anonymous requests see it
         #[arg(long)]
         public: bool,
@@ -51,8 +54,8 @@ pub enum Command {
         #[arg(long, value_name = "TEXT")]
         description: Option<String>,
     },
-    /// Give a collection another name; its records keep their identifiers
-    Rename { name: Name, new_name: Name },
+    /// Give a collection another name, or a nested one another path; its records keep their identifiers
+    Rename { name: Address, new_name: Address },
     /// Let the members of a community see a collection; it does not become public
     Share { name: Name, community: String },
     /// Hide it from them again
@@ -61,10 +64,10 @@ pub enum Command {
     Role { name: Name, user: Name, role: RoleOrNone },
     /// List who has a role in a collection
     Roles { name: Name },
-    /// Erase a collection and its whole history from this node
+    /// Erase a collection and its whole history from this node, or remove an empty nested one
     #[command(visible_alias = "delete")]
     Remove {
-        name: Name,
+        name: Address,
         /// Do not ask first
         #[arg(short, long)]
         yes: bool,
@@ -108,11 +111,21 @@ impl Command {
                 context.show(collections::List, |page, report| table(page, &report.collections))
             }
             Self::Show { name } => context.show(collections::Show(name), describe),
+            Self::Tree { name } => context.show(ShowTree(name), tree),
+            Self::Create { name, public, description } if !name.within.is_top() => {
+                if public || description.is_some() {
+                    return Err(Error::invalid(format!(
+                        "a nested collection has the access and the description of {}",
+                        name.collection
+                    )));
+                }
+                context.show(Nest(name), tree)
+            }
             Self::Create { name, public, description } => context.show(
                 collections::Create(Settings {
                     public,
                     description: description.unwrap_or_default(),
-                    ..Settings::private(name)
+                    ..Settings::private(name.collection)
                 }),
                 describe,
             ),
@@ -126,7 +139,22 @@ impl Command {
                 describe,
             ),
             Self::Rename { name, new_name } => {
-                context.show(Configure { name: Some(new_name), ..unchanged(name) }, describe)
+                match [&name, &new_name].map(|it| it.within.is_top()) {
+                    [true, true] => {
+                        let new_name = Some(new_name.collection);
+                        context.show(
+                            Configure { name: new_name, ..unchanged(name.collection) },
+                            describe,
+                        )
+                    }
+                    [false, false] if name.collection == new_name.collection => {
+                        context.show(RenameNested { from: name, to: new_name.within }, tree)
+                    }
+                    _ => Err(Error::invalid(format!(
+                        "{name} cannot become {new_name}: a nested collection is renamed within its \
+                    own, as from books/a to books/b; `stationer move` takes records elsewhere"
+                    ))),
+                }
             }
             Self::Share { name, community } => {
                 context.show(Share { collection: name, community, shared: true }, shares)
@@ -138,7 +166,9 @@ impl Command {
                 context.show(SetRole { collection: name, user, role: role.into() }, members)
             }
             Self::Roles { name } => context.show(Roles(name), members),
-            Self::Remove { name, yes } => {
+            Self::Remove { name, .. } if !name.within.is_top() => context
+                .show(RemoveNested(name.clone()), |page, _| page.line(format!("removed {name}"))),
+            Self::Remove { name: Address { collection: name, .. }, yes } => {
                 let records =
                     count(context.run(collections::Show(name.clone()))?.records, "record");
                 if !(yes
@@ -175,6 +205,15 @@ impl Reindex {
     }
 }
 
+fn tree(page: &mut Page, Tree { collection, tree }: &Tree) {
+    let row = |Division { within, records, total, has_scheme }: &Division| {
+        let address = Address { collection: collection.clone(), within: within.clone() };
+        let scheme = if *has_scheme { "yes" } else { "" };
+        [address.to_string(), records.to_string(), total.to_string(), scheme.into()]
+    };
+    page.table(["COLLECTION", "RECORDS", "WITH NESTED", "SCHEME"], tree.iter().map(row));
+}
+
 fn members(page: &mut Page, Members { collection, roles }: &Members) {
     if roles.is_empty() {
         return page.line(format!("Nobody has a role in {collection}."));
@@ -209,7 +248,7 @@ pub fn table(page: &mut Page, collections: &[Summary]) {
             it.records.to_string(),
             visibility(it),
             format!("{:.0}", it.changed),
-            it.description.clone(),
+            remarks(it),
         ]
     };
     page.table(
@@ -218,8 +257,30 @@ pub fn table(page: &mut Page, collections: &[Summary]) {
     );
 }
 
+fn remarks(Summary { description, branch, .. }: &Summary) -> String {
+    match branch.as_ref().and_then(|branch| Some((kind(branch), branch.line.first()?))) {
+        Some((kind, source)) => format!("({kind} {}) {description}", source.name),
+        None => description.clone(),
+    }
+}
+
+fn kind(branch: &BranchView) -> &'static str {
+    if branch.mirror { "mirror of" } else { "branch of" }
+}
+
+fn lineage(branch: &BranchView) -> impl Iterator<Item = (&'static str, String)> {
+    let labels = [kind(branch)].into_iter().chain(std::iter::repeat("which is from"));
+    let line = branch
+        .line
+        .iter()
+        .map(|it| format!("{} on {}, at commit {}", it.name, it.peer, it.sequence));
+    let files = if branch.on_demand { "fetched on demand" } else { "copied" };
+    let merged = format!("up to commit {} of its source", branch.merged);
+    labels.zip(line).chain([("merged", merged), ("files", files.into())])
+}
+
 fn describe(page: &mut Page, collection: &Summary) {
-    page.facts([
+    let facts = [
         ("name", collection.name.to_string()),
         ("description", collection.description.clone()),
         ("access", visibility(collection)),
@@ -233,5 +294,6 @@ fn describe(page: &mut Page, collection: &Summary) {
                 collection.head, collection.commits, collection.changed
             ),
         ),
-    ]);
+    ];
+    page.facts(facts.into_iter().chain(collection.branch.iter().flat_map(lineage)));
 }

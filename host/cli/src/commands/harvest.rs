@@ -4,15 +4,15 @@ use clap::Args;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use stationer_model::{Digest, Name};
+use stationer_model::{Address, Digest, Name};
 use stationer_node::services::{AddSchedule, Host, Outcome, Task};
 use stationer_node::transfer::Imported;
 use stationer_node::{Error, Result};
 
 use super::schedule::{self, interval};
-use super::transfer::tell_problems;
+use super::transfer::{tell_problems, troubles};
 use crate::Exit;
-use crate::console::{Console, Inputs, Output, Style, count};
+use crate::console::{Console, Inputs, Output, Style};
 use crate::context::Context;
 
 const OPERATION: &str = "harvest";
@@ -21,9 +21,9 @@ const OPERATION: &str = "harvest";
 pub struct Arguments {
     /// The repository's base URL, or any request to it; USER:PASSWORD@ before the host signs in
     url: String,
-    /// The collection, which is made if need be
+    /// The collection, which is made if need be; it may be a nested one, such as books/theses
     #[arg(short, long, value_name = "NAME")]
-    collection: Name,
+    collection: Address,
     /// Let peers and anonymous requests see the collection
     #[arg(long)]
     public: bool,
@@ -80,16 +80,17 @@ impl Arguments {
 
     fn now(&self, context: &mut Context) -> Result<Exit> {
         let console = Console::new(Inputs::default(), Output::default(), Style::Bar);
-        let report: Harvested = read(&context.run_with(self.task(false)?, &console)?)?;
+        let outcome = context.run_with(self.task(false)?, &console)?;
+        let mut report: Harvested = read(&outcome)?;
+        report.imported.conflicts = outcome.conflicts;
         // A list that was taken to its end is a harvest done, even if all of it was skipped.
         let exit = tell_problems(&report.imported.problems, 1);
         context.report(&report, |page, Harvested { imported, deleted }| {
-            let Imported { added, updated, unchanged, problems } = imported;
-            let (skipped, warnings) = (problems.skipped, count(problems.warnings, "warning"));
+            let Imported { added, updated, unchanged, .. } = imported;
             page.line(format!(
-                "{}: {added} added, {updated} updated, {unchanged} unchanged, {deleted} deleted, \
-                {skipped} skipped, {warnings}",
-                self.collection
+                "{}: {added} added, {updated} updated, {unchanged} unchanged, {deleted} deleted, {}",
+                self.collection,
+                troubles(imported)
             ));
         })?;
         Ok(exit)
@@ -98,7 +99,7 @@ impl Arguments {
     /// A schedule is named for its collection and source, so the same command again replaces it.
     fn schedule(&self, every_seconds: u64, context: &mut Context) -> Result<Exit> {
         let Checked { source } = read(&context.run(self.task(true)?)?)?;
-        let collection = self.collection.as_str();
+        let collection = self.collection.collection.as_str();
         let digest = Digest::of(format!("{collection}/{source}").as_bytes()).to_string();
         let name = format!("{OPERATION}-{collection:.40}-{}", &digest[digest.len() - 6..]);
         let name = name.parse().map_err(Error::invalid)?;
@@ -107,6 +108,7 @@ impl Arguments {
 
     fn task(&self, only_check: bool) -> Result<Task> {
         let Self { url, collection, set, prefix, from, until, full, format, encoding, .. } = self;
+        let Address { collection, within } = collection;
         let mut input = json!({
             "url": url, "collection": collection, "set": set, "prefix": prefix, "from": from,
             "until": until, "full": full, "format": format, "encoding": encoding, "check": only_check,
@@ -119,6 +121,7 @@ impl Arguments {
             input: input.to_string(),
             hosts: [Host::of_url(url)?].into_iter().chain(self.hosts.clone()).collect(),
             collections: if only_check { Vec::new() } else { vec![collection.clone()] },
+            within: within.clone(),
             public: self.public,
         })
     }

@@ -7,7 +7,7 @@ use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 use std::thread::{self, ScopedJoinHandle};
 
-use stationer_model::Name;
+use stationer_model::Address;
 use stationer_node::transfer::{Import, Imported, Pack, Unpack};
 use stationer_node::{Error, Io, Kind, Progress, Result};
 use stationer_package::{Own, Package, Packaging, Target};
@@ -19,7 +19,7 @@ use crate::context::Context;
 
 pub fn export(
     context: &mut Context,
-    collection: Name,
+    collection: Address,
     packaging: Packaging,
     path: Option<&Path>,
 ) -> Result<Exit> {

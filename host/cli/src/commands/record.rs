@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use stationer_model::{Name, vocabulary};
+use stationer_model::{Address, Name, vocabulary};
 use stationer_node::Result;
 use stationer_node::records::{self, Assignment, RecordView, ValueView};
 
@@ -112,12 +112,17 @@ pub fn describe(page: &mut Page, record: &RecordView) {
     };
     let mut fields: Vec<_> = record.fields.iter().collect();
     fields.sort_by_key(|(name, _)| (rank(name).unwrap_or(usize::MAX), !name.starts_with("dc:")));
+    let address = |name: &Name| Address { collection: name.clone(), within: record.within.clone() };
     let about = [
         ("id", listed(record.id)),
         ("source id", record.source_id.clone()),
-        ("collection", listed(&record.collection)),
+        ("collection", listed(record.collection.iter().map(address))),
     ];
+    let branch = (record.from_branch.as_ref())
+        .map(|it| ("from", format!("a branch of {}, on the word of {}", it.source, it.peer)));
     let edited = (!record.edited.is_empty()).then(|| ("edited", listed(&record.edited)));
+    let conflicts =
+        (!record.conflicts.is_empty()).then(|| ("conflicts", listed(&record.conflicts)));
     let values = fields
         .into_iter()
         .flat_map(|(name, values)| values.iter().map(|value| (name.as_str(), shown(value))));
@@ -126,7 +131,9 @@ pub fn describe(page: &mut Page, record: &RecordView) {
         let reason = file.reason.as_ref().map(|reason| format!("; {reason}")).unwrap_or_default();
         ("file", format!("{} ({}, {size}){reason}", file.name, file.media_type))
     });
-    page.facts(about.into_iter().chain(edited).chain(files).chain(values));
+    page.facts(
+        about.into_iter().chain(branch).chain(edited).chain(conflicts).chain(files).chain(values),
+    );
 }
 
 pub fn shown(value: &ValueView) -> String {

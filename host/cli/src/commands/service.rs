@@ -39,6 +39,7 @@ impl TaskArguments {
     pub fn into_task(self) -> Result<Task> {
         let input = self.input.map(|path| read_text(&path, MAX_INPUT_BYTES));
         Ok(Task {
+            within: Default::default(),
             operation: self.operation,
             input: input.transpose()?.unwrap_or_default(),
             hosts: self.allow_host,

@@ -5,14 +5,14 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::Args;
-use stationer_model::Name;
-use stationer_node::transfer::{self, Problems, Reading, Written};
+use stationer_model::{Address, Name};
+use stationer_node::transfer::{self, Imported, Problems, Reading, Written};
 use stationer_node::{Operation, Result, components};
 use stationer_package::Packaging;
 
 use super::{assignment, package};
 use crate::Exit;
-use crate::console::{self, Console, Inputs, Output, Style, count};
+use crate::console::{self, Console, Inputs, Output, Style, count, listed};
 use crate::context::Context;
 
 #[derive(Args)]
@@ -47,9 +47,9 @@ pub struct Import {
     /// Files, which may be gzipped; folders; BagIt or OCFL packages; or `-` for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The collection, which is made if need be
+    /// The collection, which is made if need be; it may be a nested one, such as books/fiction
     #[arg(short, long, value_name = "NAME")]
-    collection: Name,
+    collection: Address,
     /// Let peers and anonymous requests see the collection
     #[arg(long)]
     public: bool,
@@ -70,12 +70,22 @@ impl Import {
             transfer::Import { collection: self.collection.clone(), public, last_wins, reading };
         let report = package::import(context, import, &self.paths, self.progress)?;
         let exit = tell_problems(&report.problems, report.stored());
-        context.report(&report, |page, transfer::Imported { added, updated, unchanged, problems }| {
-            let (skipped, warnings) = (problems.skipped, count(problems.warnings, "warning"));
-            page.line(format!("{}: {added} added, {updated} updated, {unchanged} unchanged, {skipped} skipped, {warnings}", self.collection));
+        context.report(&report, |page, Imported { added, updated, unchanged, .. }| {
+            page.line(format!(
+                "{}: {added} added, {updated} updated, {unchanged} unchanged, {}",
+                self.collection,
+                troubles(&report)
+            ));
         })?;
         Ok(exit)
     }
+}
+
+/// The end of the line that sums up an import or a harvest.
+pub fn troubles(Imported { conflicts, problems, .. }: &Imported) -> String {
+    let conflicts = (*conflicts > 0).then(|| count(*conflicts, "conflict"));
+    let always = [format!("{} skipped", problems.skipped), count(problems.warnings, "warning")];
+    listed(always.into_iter().chain(conflicts))
 }
 
 #[derive(Args)]
@@ -107,8 +117,8 @@ impl Convert {
 
 #[derive(Args)]
 pub struct Export {
-    /// The collection
-    collection: Name,
+    /// The collection, or one nested in it
+    collection: Address,
     /// The format to write: `json`, or one of `stationer formats`; or, for a package that has the
     /// files too, `bagit` or `ocfl`
     #[arg(long, value_name = "FORMAT")]

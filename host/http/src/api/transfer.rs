@@ -11,6 +11,7 @@ use stationer_node::access::{Role, Rule};
 use stationer_node::components::Formats;
 use stationer_node::transfer::{Export, Import, Imported, Reading};
 
+use super::outline::{NESTED, address};
 use super::{files, jobs};
 use crate::call::Call;
 use crate::headers::content;
@@ -21,6 +22,7 @@ use crate::route::{Content, Route};
 use crate::stream;
 
 const IMPORT: &[Parameter] = &[
+    NESTED,
     Text.optional("name", "The file's name, with any folders; it identifies a document"),
     Text.optional("format", "Its format; recognised from its content if absent"),
     Boolean.optional("documents", "Whether to take it as a document, whatever it holds"),
@@ -28,8 +30,10 @@ const IMPORT: &[Parameter] = &[
     Texts.optional("option", "An option of its handler, such as `encoding=windows-1251`"),
 ];
 
-const EXPORT: &[Parameter] =
-    &[Text.optional("format", "The format to write; `json`, a record to a line, if absent")];
+const EXPORT: &[Parameter] = &[
+    NESTED,
+    Text.optional("format", "The format to write; `json`, a record to a line, if absent"),
+];
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
@@ -68,7 +72,7 @@ async fn import(call: Call) -> Result {
         name.split('/').try_for_each(files::check_name)?;
     }
     let import = Import {
-        collection: given.get("collection")?,
+        collection: address(&call)?,
         public: false,
         last_wins: given.flag("last_wins")?,
         reading: Reading {
@@ -111,17 +115,18 @@ fn unless_fruitless(report: Imported) -> Result<Imported> {
 }
 
 async fn export(call: Call) -> Result {
-    let collection: Name = call.parameters.get("collection")?;
+    let collection = address(&call)?;
+    let stem = collection.within.steps().last().unwrap_or(&collection.collection);
     let to: Name = call.parameters.optional("format")?.map_or_else(super::records::json, Ok)?;
     let formats = call.visitor.run(Formats).await?.formats;
     let format = formats.iter().map(|it| &it.format).find(|it| it.writes && it.name == to);
     let extension = format.and_then(|format| format.extensions.first());
     let headers = match format {
         Some(format) => content::of_file(
-            &format!("{collection}.{}", extension.map_or(to.as_str(), String::as_str)),
+            &format!("{stem}.{}", extension.map_or(to.as_str(), String::as_str)),
             &format.media_type,
         ),
-        None => content::of_file(&format!("{collection}.jsonl"), "application/x-ndjson"),
+        None => content::of_file(&format!("{stem}.jsonl"), "application/x-ndjson"),
     };
 
     let body = stream::body(&call.visitor, None, move |worker, body| {

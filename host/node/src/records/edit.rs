@@ -139,7 +139,8 @@ impl Assignment {
     }
 }
 
-fn field_name(given: &str) -> Result<&str> {
+/// The full name of a field that a user has named, if a record can have it.
+pub(crate) fn field_name(given: &str) -> Result<&str> {
     let name = vocabulary::expand(given);
     let is_prefixed =
         name.split_once(':').is_some_and(|(prefix, term)| !prefix.is_empty() && !term.is_empty());
@@ -204,7 +205,7 @@ impl Operation for Delete {
         let mut ids = Vec::new();
         for group in doomed.chunk_by(|a, b| a.0.id() == b.0.id()) {
             let collection = &group[0].0;
-            let mut transaction = collection.begin(&node.key)?;
+            let mut transaction = collection.begin(&node.key)?.by(caller.name());
             for &(_, id) in group {
                 if let Some(version) = &self.if_version {
                     let record = transaction.committed(id)?;

@@ -2,6 +2,7 @@
 
 mod edit;
 mod get;
+mod reception;
 mod reprocess;
 mod restrict;
 mod succession;
@@ -12,16 +13,19 @@ use std::sync::Arc;
 use stationer_model::{Name, Record, RecordId};
 use stationer_store::Collection;
 
+pub(crate) use edit::field_name;
 pub use edit::{Assignment, Delete, Deleted, Edit};
 pub use get::{Content, Download, Get, Original};
+pub(crate) use reception::{Reception, is_current};
 pub use reprocess::{Difference, Reprocess, Reprocessed};
 pub(crate) use restrict::doubt_about_restrictions;
 pub use restrict::{Measure, Restrict};
-pub(crate) use succession::{Caution, overruled, revive, succeed};
+pub(crate) use succession::{Caution, overruled, revive};
 pub use view::{FileView, RecordView, Side, ValueView};
 
 use crate::access::{Caller, Clearance, Role};
 use crate::error::listed;
+use crate::outline::Rules;
 use crate::{Error, Io, Kind, Node, Result};
 
 crate::operations![Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict];
@@ -34,7 +38,8 @@ pub(crate) struct Held {
 }
 
 impl Held {
-    /// Commits what `change` makes of the record, unless that is the same, and indexes it.
+    /// Commits what `change` makes of the record, unless that is the same, and indexes it. A
+    /// change that breaks the scheme is refused.
     /// `None` if the record has been deleted since it was found.
     pub(crate) fn change(
         &self,
@@ -50,6 +55,7 @@ impl Held {
         check_version(self.id, &before, if_version)?;
         let after = change(&before)?;
         if after != before {
+            Rules::new(transaction.outline()).check(Some(&before), &after)?;
             transaction.put(self.id, &after)?;
             transaction.commit(message)?;
         }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Fields, Name, Options, Record, RecordId};
 use stationer_store::{Collection, Transaction};
 
-use super::{Caution, ValueView, overruled};
+use super::{ValueView, overruled};
 use crate::components::{Direction, Produced};
 use crate::operation::go_on;
 use crate::transfer::{Deriver, Log, Outcome, Place, Problems};
@@ -77,7 +77,8 @@ impl Operation for Reprocess {
         for collection in node.library.named_or_all(self.collection.as_ref())? {
             go_on(io)?;
             io.progress(Progress::Stage(format!("reading {}", collection.name())));
-            let mut transaction = self.apply.then(|| collection.begin(&node.key)).transpose()?;
+            let transaction = self.apply.then(|| collection.begin(&node.key)).transpose()?;
+            let mut transaction = transaction.map(|it| it.by(io.caller().name()));
             run.collection(&collection, &produced, &mut transaction)?;
             if let Some(mut transaction) = transaction {
                 transaction.commit("reprocess")?;
@@ -157,9 +158,7 @@ impl Run<'_> {
                 );
             }
             let Some(new) = record else { continue };
-            if let Some(Caution { message, detail }) = overruled(&new, old) {
-                self.log.warn(Place::stored(&old.source_id).with_detail(detail), message);
-            }
+            self.log.caution(&Place::stored(&old.source_id), overruled(&new, old));
             let new = Record { source_id: old.source_id.clone(), ..new }.keeping_edits_of(old);
             self.compare(*id, old, &new.fields);
             // A record whose fields are the same still gets the new handler's digest.

@@ -2,13 +2,11 @@
 
 use stationer_model::restriction::Restriction;
 use stationer_model::vocabulary::RESTRICTION;
-use stationer_model::{Field, Fields, Original, Record, RecordId};
+use stationer_model::{Field, Fields, Record, RecordId};
 use stationer_store::Collection;
 
-use crate::components::Direction;
+use crate::Result;
 use crate::error::listed;
-use crate::transfer::Deriver;
-use crate::{Node, Result};
 
 const ADDED: &str = "the source states a new restriction, which joins those set on this node";
 
@@ -18,7 +16,7 @@ const NOT_ADDED: &str = "the source states a restriction that the record lacks, 
 const REVIVED: &str = "the record had been deleted, and comes back with its restrictions; \
     `stationer restrict --open` lifts them";
 
-/// What an editor should be told, and the restrictions that it is about.
+/// What an editor should be told, and what it is about.
 pub(crate) struct Caution {
     pub(crate) message: &'static str,
     pub(crate) detail: String,
@@ -31,20 +29,14 @@ impl Caution {
     }
 }
 
-/// Gives the newly read `record` the edits of `stored`. Edited restrictions are joined by any that
-/// the source did not state before; one that was lifted here stays lifted.
-pub(crate) fn succeed(node: &Node, record: &mut Record, stored: &Record) -> Option<Caution> {
-    let stated = stored.edited.contains(RESTRICTION).then(|| record.fields.clone());
-    let has_original = record.original.is_some();
-    *record = std::mem::take(record).keeping_edits_of(stored);
-
-    let mut lacking = lacking(&stored.fields, stated.as_ref()?);
-    let stated_before = match &stored.original {
-        _ if lacking.is_empty() => return None,
-        Some(original) if has_original => read_again(node, original),
-        // A bare document stated none, but what a service put without an original is not known.
-        _ => has_original.then(Fields::default),
-    };
+/// Joins to the edited restrictions of `record` any that its source has `stated`, and did not state
+/// before. One that was lifted here stays lifted.
+pub(super) fn join_new_restrictions(
+    record: &mut Record,
+    stated: &Fields,
+    stated_before: Option<Fields>,
+) -> Option<Caution> {
+    let mut lacking = lacking(&record.fields, stated);
     let Some(stated_before) = stated_before else { return Caution::about(NOT_ADDED, &lacking) };
     lacking.retain(|field| !has(&stated_before, field.value));
     join(record, &lacking);
@@ -72,14 +64,6 @@ pub(crate) fn revive(
     let lacking = lacking(&record.fields, &deleted.fields);
     join(record, &lacking);
     Ok(Caution::about(REVIVED, &lacking))
-}
-
-fn read_again(node: &Node, original: &Original) -> Option<Fields> {
-    let Original { format, options, bytes, .. } = original;
-    let (handler, mut record) = (node.registry.handler(format, Direction::Read).ok()?, None);
-    let mut deriver = Deriver::new(&handler, format, options);
-    deriver.derive(&[bytes], |_, outcome| record = outcome.record).ok()?;
-    record.map(|record| record.fields)
 }
 
 /// The restrictions of `other` that `own` does not have.

@@ -11,10 +11,10 @@ use stationer_sandbox::{
     Cause, Derived, Document, Failure, Feed, Found, Page, Pairs, Powers, Report, Request, Response,
     Scanned,
 };
-use stationer_store::Collection;
 
 use super::catalog::Catalog;
-use super::{Host, fetch, ingest};
+use super::ingest::{self, Errand, Target};
+use super::{Host, fetch};
 use crate::access::{Caller, Role};
 use crate::catalog::Secrets;
 use crate::components::Entry;
@@ -44,6 +44,7 @@ pub(crate) struct Call {
     /// What `fetch` and `ingest` reach.
     hosts: Vec<Host>,
     collections: Vec<Name>,
+    errand: Arc<Errand>,
     deadline: Instant,
     depth: u32,
 }
@@ -57,6 +58,7 @@ impl Call {
             caller,
             hosts: service.scope().hosts.clone(),
             collections: service.scope().collections.clone(),
+            errand: Arc::default(),
             service,
             trigger,
             deadline: Instant::now() + patience,
@@ -86,6 +88,11 @@ impl Call {
         self
     }
 
+    /// Makes it a step of a task.
+    pub(super) fn on(self, errand: Arc<Errand>) -> Self {
+        Self { errand, ..self }
+    }
+
     /// Has the service answer. The node's own keys are added to `context`.
     pub(super) fn handle(self, request: &Request, mut context: Options) -> Result<Response> {
         let component = self.node.registry.load(&self.service)?;
@@ -113,7 +120,7 @@ impl Call {
         work().map_err(|error| failure(error, &self.caller))
     }
 
-    fn editable(&self, collection: &str) -> Result<Arc<Collection>> {
+    fn editable(&self, collection: &str) -> Result<Target<'_>> {
         let granted = self.collections.iter().find(|name| name.as_str() == collection);
         let name = granted.ok_or_else(|| {
             Error::refused(format!(
@@ -122,7 +129,13 @@ impl Call {
                 self.name()
             ))
         })?;
-        self.caller.collection(&self.node, name, Role::Editor)
+        let collection = self.caller.collection(&self.node, name, Role::Editor)?;
+        Ok(Target {
+            node: &self.node,
+            collection,
+            author: self.caller.name(),
+            errand: &self.errand,
+        })
     }
 }
 
@@ -157,7 +170,7 @@ impl Powers for Call {
     }
 
     fn put(&mut self, collection: &str, records: Vec<Derived>) -> Result<u32, Failure> {
-        self.serve(|| ingest::put(&self.node, &*self.editable(collection)?, records))
+        self.serve(|| ingest::put(&self.editable(collection)?, records))
     }
 
     fn deposit(
@@ -170,12 +183,12 @@ impl Powers for Call {
             let format = options.get("format").map(|name| name.parse()).transpose();
             let (format, collection) =
                 (format.map_err(Error::invalid)?, self.editable(collection)?);
-            ingest::deposit(&self.node, &collection, &documents, format)
+            ingest::deposit(&collection, &documents, format)
         })
     }
 
     fn delete(&mut self, collection: &str, source_ids: Vec<String>) -> Result<u32, Failure> {
-        self.serve(|| ingest::delete(&self.node, &*self.editable(collection)?, &source_ids))
+        self.serve(|| ingest::delete(&self.editable(collection)?, &source_ids))
     }
 
     fn fetch(&mut self, request: Request) -> Result<Response, Failure> {

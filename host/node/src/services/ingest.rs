@@ -1,22 +1,48 @@
 //! `ingest`: a component's changes to a collection. Each call is one commit.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use stationer_model::{Name, Record};
+use parking_lot::Mutex;
+use stationer_model::{Name, Record, Subpath};
 use stationer_sandbox::{Component, Derived, Document, Guess, Problem, Report};
 use stationer_store::{Collection, Transaction};
 
 use crate::components::Direction;
-use crate::records::{Caution, succeed};
+use crate::records::{Caution, Reception, is_current};
 use crate::transfer::{
-    CERTAIN, HEAD_BYTES, Log, MAX_SOURCE_ID_BYTES, Source, best_handler, readable_formats,
+    CERTAIN, HEAD_BYTES, Log, MAX_SOURCE_ID_BYTES, Place, Source, best_handler, readable_formats,
 };
 use crate::{Error, Node, Result};
 
 const MAX_ITEMS: usize = 100_000;
 
+/// What a task and its service's changes have to tell each other, past the service.
+#[derive(Default)]
+pub(super) struct Errand {
+    /// The nested collection that new records go to.
+    pub(super) within: Subpath,
+    pub(super) tally: Mutex<Tally>,
+}
+
+#[derive(Default)]
+pub(super) struct Tally {
+    /// How many conflicts with edits arose.
+    pub(super) conflicts: u64,
+    /// The deletions among them, for which a service gets no report to pass on.
+    pub(super) undeleted: Log,
+}
+
+/// The collection that a call changes, and for whom.
+pub(super) struct Target<'a> {
+    pub(super) node: &'a Node,
+    pub(super) collection: Arc<Collection>,
+    pub(super) author: Option<&'a str>,
+    pub(super) errand: &'a Errand,
+}
+
 /// Returns how many records changed.
-pub(super) fn put(node: &Node, collection: &Collection, records: Vec<Derived>) -> Result<u32> {
+pub(super) fn put(target: &Target<'_>, records: Vec<Derived>) -> Result<u32> {
     check_count(records.len())?;
     let mut latest = HashMap::new();
     for (at, record) in records.iter().enumerate() {
@@ -25,35 +51,28 @@ pub(super) fn put(node: &Node, collection: &Collection, records: Vec<Derived>) -
             at,
         );
     }
-    let (mut transaction, mut report) = (collection.begin(&node.key)?, Report::default());
+    let mut change = Change::begin(target, Report::default())?;
     for (at, Derived { source_id, fields }) in records.into_iter().enumerate() {
         let source_id = source_id.unwrap_or_default();
         if latest[&source_id] == at {
             let record = Record { source_id: source_id.clone(), fields, ..Record::default() };
-            replace(
-                node,
-                collection,
-                &mut transaction,
-                (at, &source_id),
-                vec![record],
-                &mut report,
-            )?;
+            change.replace(at, &source_id, vec![record])?;
         }
     }
-    transaction.commit("ingest")?;
+    let report = change.commit("ingest")?;
     for Problem { message, detail, .. } in &report.problems {
-        tracing::warn!(detail, "{}: {message}", collection.name());
+        tracing::warn!(detail, "{}: {message}", target.collection.name());
     }
     Ok(report.added + report.updated)
 }
 
 pub(super) fn deposit(
-    node: &Node,
-    collection: &Collection,
+    target: &Target<'_>,
     documents: &[Document],
     format: Option<Name>,
 ) -> Result<Report> {
     check_count(documents.len())?;
+    let node = target.node;
     let handler = format.as_ref().map(|format| node.registry.handler(format, Direction::Read));
     let mut reader = Reader { node, named: handler.transpose()?.zip(format), last: None };
     let mut report = Report::default();
@@ -87,28 +106,33 @@ pub(super) fn deposit(
         }
     }
 
-    let mut transaction = collection.begin(&node.key)?;
+    let mut change = Change::begin(target, report)?;
     for (item, records) in read {
         let source_id = &documents[item].source_id;
         if latest[source_id] == item {
-            replace(node, collection, &mut transaction, (item, source_id), records, &mut report)?;
+            change.replace(item, source_id, records)?;
         } else {
-            report.unchanged += 1;
+            change.report.unchanged += 1;
         }
     }
-    transaction.commit("ingest")?;
-    Ok(report)
+    change.commit("ingest")
 }
 
-/// Returns how many records existed.
-pub(super) fn delete(node: &Node, collection: &Collection, source_ids: &[String]) -> Result<u32> {
+/// Returns how many records were deleted. One that was edited here stays, with a conflict.
+pub(super) fn delete(target: &Target<'_>, source_ids: &[String]) -> Result<u32> {
     check_count(source_ids.len())?;
-    let (mut transaction, mut deleted) = (collection.begin(&node.key)?, 0);
-    for source_id in source_ids {
-        deleted += delete_from(collection, &mut transaction, source_id, 0)?;
+    let (mut change, mut seen) = (Change::begin(target, Report::default())?, HashSet::new());
+    for (item, source_id) in source_ids.iter().enumerate() {
+        if seen.insert(source_id) {
+            change.delete_from(item, source_id, 0)?;
+        }
     }
-    transaction.commit("delete")?;
-    Ok(deleted)
+    let report = change.commit("delete")?;
+    let log = &mut target.errand.tally.lock().undeleted;
+    for Problem { item, message, .. } in report.problems {
+        log.warn(Place::stored(&source_ids[item]), &message);
+    }
+    Ok(report.deleted)
 }
 
 /// Reads the documents of one deposit.
@@ -146,54 +170,79 @@ impl Reader<'_> {
     }
 }
 
-/// Makes `records` all that the collection has under `source_id`, with their edits kept. `item`
-/// is their place in the call.
-fn replace(
-    node: &Node,
-    collection: &Collection,
-    transaction: &mut Transaction<'_>,
-    (item, source_id): (usize, &str),
-    records: Vec<Record>,
-    report: &mut Report,
-) -> Result<()> {
-    let count = records.len() as u32;
-    for (occurrence, mut record) in (0..).zip(records) {
-        let id = collection.record_id(source_id, occurrence);
-        let Some(stored) = transaction.committed(id)? else {
-            transaction.put(id, &record)?;
-            report.added += 1;
-            continue;
-        };
-        if stored.has_source_of(&record) {
-            report.unchanged += 1;
-            continue;
-        }
-        if let Some(Caution { message, detail }) = succeed(node, &mut record, &stored) {
-            report.problems.push(Problem { item, skipped: false, message: message.into(), detail });
-        }
-        if record == stored {
-            report.unchanged += 1;
-        } else {
-            transaction.put(id, &record)?;
-            report.updated += 1;
-        }
-    }
-    report.deleted += delete_from(collection, transaction, source_id, count)?;
-    Ok(())
+/// The commit of one call. An `item` is a place in the call's list.
+struct Change<'a> {
+    target: &'a Target<'a>,
+    transaction: Transaction<'a>,
+    reception: Reception<'a>,
+    report: Report,
 }
 
-/// Deletes the occurrences of `source_id` from `first` on, and counts them.
-fn delete_from(
-    collection: &Collection,
-    transaction: &mut Transaction<'_>,
-    source_id: &str,
-    first: u32,
-) -> Result<u32> {
-    let mut next = first;
-    while transaction.delete(collection.record_id(source_id, next))? {
-        next += 1;
+impl<'a> Change<'a> {
+    fn begin(target: &'a Target<'a>, report: Report) -> Result<Self> {
+        let transaction = target.collection.begin(&target.node.key)?.by(target.author);
+        let reception = Reception::new(target.node, transaction.outline());
+        Ok(Self { target, transaction, reception, report })
     }
-    Ok(next - first)
+
+    /// Makes `records` all that the collection has under `source_id`, merged with their edits.
+    fn replace(&mut self, item: usize, source_id: &str, records: Vec<Record>) -> Result<()> {
+        let count = records.len() as u32;
+        for (occurrence, mut record) in (0..).zip(records) {
+            let id = self.target.collection.record_id(source_id, occurrence);
+            let stored = self.transaction.committed(id)?;
+            let mut cautions = Vec::new();
+            match &stored {
+                None => record.within.clone_from(&self.target.errand.within),
+                Some(stored) if is_current(stored, &record) => {
+                    self.report.unchanged += 1;
+                    continue;
+                }
+                Some(stored) => cautions = self.reception.succeed(&mut record, stored),
+            }
+            if stored.as_ref() == Some(&record) {
+                self.report.unchanged += 1;
+            } else {
+                self.transaction.put(id, &record)?;
+                cautions.extend(self.reception.review(&record, stored.as_ref()));
+                let Report { added, updated, .. } = &mut self.report;
+                *(if stored.is_some() { updated } else { added }) += 1;
+            }
+            self.warn(item, cautions);
+        }
+        self.delete_from(item, source_id, count)
+    }
+
+    /// Deletes the occurrences of `source_id` from `first` on, but for those that were edited.
+    fn delete_from(&mut self, item: usize, source_id: &str, first: u32) -> Result<()> {
+        for occurrence in first.. {
+            let id = self.target.collection.record_id(source_id, occurrence);
+            let Some(stored) = self.transaction.committed(id)? else { break };
+            match self.reception.withdraw(&stored) {
+                None => self.report.deleted += u32::from(self.transaction.delete(id)?),
+                Some(kept) if kept == stored => {}
+                Some(kept) => {
+                    self.transaction.put(id, &kept)?;
+                    let cautions = self.reception.new_conflicts(&kept, Some(&stored));
+                    self.warn(item, cautions);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, item: usize, cautions: Vec<Caution>) {
+        for Caution { message, detail } in cautions {
+            let problem = Problem { item, skipped: false, message: message.into(), detail };
+            self.report.problems.push(problem);
+        }
+    }
+
+    fn commit(mut self, message: &str) -> Result<Report> {
+        self.transaction.commit(message)?;
+        self.target.errand.tally.lock().conflicts += self.reception.conflicts;
+        Ok(self.report)
+    }
 }
 
 fn check_identifier(source_id: &str) -> Result<&str> {

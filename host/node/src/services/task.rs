@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
-use stationer_model::{Name, Options};
+use stationer_model::{Name, Options, Subpath};
 use stationer_sandbox::{Request, Response};
 use stationer_store::{Collection, Settings};
 
 use super::Host;
 use super::call::{Call, Trigger};
+use super::ingest::{Errand, Tally};
 use crate::collections::audit_visibility;
 use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
@@ -38,6 +39,9 @@ pub struct Task {
     /// Collections that it may change. They are made if need be.
     #[serde(default)]
     pub collections: Vec<Name>,
+    /// The nested collection, in each of those, that new records go to.
+    #[serde(default, skip_serializing_if = "Subpath::is_top")]
+    pub within: Subpath,
     /// Whether to make those public. If not, they stay as they are; a new one is private.
     #[serde(default)]
     pub public: bool,
@@ -60,6 +64,8 @@ pub struct Outcome {
     pub media_type: String,
     /// Its body.
     pub body: String,
+    /// How many conflicts arose between its changes and edits. The records keep both sides.
+    pub conflicts: u64,
 }
 
 impl Operation for Task {
@@ -113,7 +119,7 @@ impl Task {
     pub(super) fn publish_collections(&self, node: &Node, io: &dyn Io) -> Result<()> {
         for name in self.collections.iter().filter(|_| self.public) {
             let collection = node.library.named(name)?;
-            let mut transaction = collection.begin(&node.key)?;
+            let mut transaction = collection.begin(&node.key)?.by(io.caller().name());
             let was_public = collection.is_public();
             transaction.set_public(true);
             transaction.commit("change the settings")?;
@@ -126,15 +132,26 @@ impl Task {
     pub(super) fn carry_out(&self, node: &Node, io: &dyn Io, trigger: Trigger) -> Result<Outcome> {
         let collections = self.collections.iter().map(|name| node.library.named(name));
         let claim = Claim::new(node, collections.collect::<Result<_>>()?)?;
-        let outcome = self.take_steps(node, io, trigger);
+        let errand = Arc::new(Errand { within: self.within.clone(), ..Errand::default() });
+        let outcome = self.take_steps(node, io, trigger, &errand);
+        let Tally { conflicts, undeleted } = std::mem::take(&mut *errand.tally.lock());
+        for problem in undeleted.finish().problems {
+            io.progress(Progress::Notice(problem.to_string()));
+        }
         for collection in &claim.collections {
             io.progress(Progress::Stage("indexing".into()));
             node.library.follower(collection)?.catch_up()?;
         }
-        outcome
+        outcome.map(|outcome| Outcome { conflicts, ..outcome })
     }
 
-    fn take_steps(&self, node: &Node, io: &dyn Io, trigger: Trigger) -> Result<Outcome> {
+    fn take_steps(
+        &self,
+        node: &Node,
+        io: &dyn Io,
+        trigger: Trigger,
+        errand: &Arc<Errand>,
+    ) -> Result<Outcome> {
         let (started, mut stage) = (Instant::now(), self.operation.to_string());
         let mut request = Request {
             method: "POST".into(),
@@ -145,7 +162,7 @@ impl Task {
         while started.elapsed() < MAX_DURATION {
             // Looked up for each step, so that an upgrade or a revocation takes hold.
             let service = node.registry.service(self.operation.as_str())?;
-            let call = Call::new(node, io.caller(), service, trigger);
+            let call = Call::new(node, io.caller(), service, trigger).on(errand.clone());
             let response =
                 call.granting(&self.hosts, &self.collections).handle(&request, Options::new())?;
             if response.status != 202 {
@@ -173,7 +190,7 @@ impl Task {
             return Err(Error::new(kind, message));
         }
         let media_type = header(response, "content-type").unwrap_or_default().into();
-        Ok(Outcome { status, media_type, body: body.into() })
+        Ok(Outcome { status, media_type, body: body.into(), conflicts: 0 })
     }
 }
 

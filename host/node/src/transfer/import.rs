@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use stationer_model::{Digest, Name, Record, RecordId};
+use stationer_model::{Address, Digest, Name, Outline, Record, RecordId, Subpath};
 use stationer_store::{Collection, Settings, Transaction};
 
 use super::deferred::Deferred;
@@ -14,7 +14,7 @@ use super::{Log, Place, Problems, Reading};
 use crate::access::{Role, Rule};
 use crate::collections::audit_visibility;
 use crate::documents::Twins;
-use crate::records::{Caution, doubt_about_restrictions, revive, succeed};
+use crate::records::{Reception, doubt_about_restrictions, is_current, revive};
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
@@ -29,11 +29,12 @@ const REPEATED_ID: &str = "an earlier record of this import has the same identif
 /// A document gets a record of its own, or joins its sidecar's.
 ///
 /// A record replaces the one with its source identifier, unless that was read from the same
-/// bytes. Edited fields keep their edits. Records that the inputs lack stay.
+/// bytes. It merges with the edits of that one, and stays where that is. Records that the inputs
+/// lack stay.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Import {
-    /// The collection.
-    pub collection: Name,
+    /// The collection, or the one nested in it, that new records go to.
+    pub collection: Address,
     /// Whether to make it public, as only an owner may. If not, it stays as it is; a new one is
     /// private.
     pub public: bool,
@@ -52,6 +53,9 @@ pub struct Imported {
     pub updated: u64,
     /// Records that were there already.
     pub unchanged: u64,
+    /// How many conflicts with edits arose. The records keep both sides.
+    #[serde(default)]
+    pub conflicts: u64,
     /// What went wrong.
     #[serde(flatten)]
     pub problems: Problems,
@@ -69,36 +73,43 @@ impl Operation for Import {
     const RULE: Rule = Rule::Collection(Role::Editor);
 
     fn collection(&self) -> Option<&Name> {
-        Some(&self.collection)
+        Some(&self.collection.collection)
     }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Imported> {
-        into_collection(node, io, &self.collection, self.public, |collection, committed| {
-            let mut log = Log::default();
-            let mut importer = Importer::new(&self, node, collection)?;
-            let commit = |importer: &mut Importer<'_>| {
-                let stored = importer.commit()?;
-                committed();
-                io.progress(Progress::Stored(stored));
-                Ok(())
-            };
-            deposit(node, io, &self.reading, &mut log, |records, repeats, log| {
-                records
-                    .into_iter()
-                    .try_for_each(|(record, place)| importer.take(record, place, repeats, log))?;
-                if importer.deferred.is_full() {
-                    importer.put_deferred(log)?;
-                    return commit(&mut importer);
+        into_collection(
+            node,
+            io,
+            &self.collection.collection,
+            self.public,
+            |collection, committed| {
+                let mut log = Log::default();
+                let mut importer = Importer::new(&self, node, io, collection)?;
+                let commit = |importer: &mut Importer<'_>| {
+                    let stored = importer.commit()?;
+                    committed();
+                    io.progress(Progress::Stored(stored));
+                    Ok(())
+                };
+                deposit(node, io, &self.reading, &mut log, |records, repeats, log| {
+                    records.into_iter().try_for_each(|(record, place)| {
+                        importer.take(record, place, repeats, log)
+                    })?;
+                    if importer.deferred.is_full() {
+                        importer.put_deferred(log)?;
+                        return commit(&mut importer);
+                    }
+                    if importer.is_due() { commit(&mut importer) } else { Ok(()) }
+                })?;
+                importer.put_deferred(&mut log)?;
+                if importer.report.stored() > 0 || log.skipped() == 0 {
+                    commit(&mut importer)?;
                 }
-                if importer.is_due() { commit(&mut importer) } else { Ok(()) }
-            })?;
-            importer.put_deferred(&mut log)?;
-            if importer.report.stored() > 0 || log.skipped() == 0 {
-                commit(&mut importer)?;
-            }
-            io.progress(Progress::Stage("indexing".into()));
-            Ok(Imported { problems: log.finish(), ..importer.report })
-        })
+                io.progress(Progress::Stage("indexing".into()));
+                let conflicts = importer.reception.conflicts;
+                Ok(Imported { conflicts, problems: log.finish(), ..importer.report })
+            },
+        )
     }
 }
 
@@ -140,9 +151,10 @@ fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {
 }
 
 struct Importer<'a> {
-    node: &'a Node,
     collection: &'a Collection,
+    within: Subpath,
     transaction: Transaction<'a>,
+    reception: Reception<'a>,
     matcher: Matcher<'a>,
     twins: Twins<'a>,
     last_wins: bool,
@@ -152,15 +164,24 @@ struct Importer<'a> {
 }
 
 impl<'a> Importer<'a> {
-    fn new(import: &Import, node: &'a Node, collection: &'a Collection) -> Result<Self> {
-        let mut transaction = collection.begin(&node.key)?;
+    fn new(
+        import: &Import,
+        node: &'a Node,
+        io: &dyn Io,
+        collection: &'a Collection,
+    ) -> Result<Self> {
+        let mut transaction = collection.begin(&node.key)?.by(io.caller().name());
+        let mut outline = Outline::clone(&transaction.outline());
+        outline.nest(&import.collection.within);
+        transaction.set_outline(outline)?;
         if import.public {
             transaction.set_public(true);
         }
         let matcher = Matcher::new(collection, import.last_wins);
         Ok(Self {
-            node,
             collection,
+            within: import.collection.within.clone(),
+            reception: Reception::new(node, transaction.outline()),
             transaction,
             matcher,
             twins: Twins::new(collection),
@@ -190,30 +211,39 @@ impl<'a> Importer<'a> {
         if self.deferred.discard(id) {
             self.report.unchanged += 1;
         }
-        let caution = match &stored {
-            Some(stored) if stored.has_source_of(&record) => {
+        match &stored {
+            Some(stored) if is_current(stored, &record) => {
                 self.report.unchanged += 1;
                 return Ok(());
             }
-            Some(stored) => succeed(self.node, &mut record, stored),
-            None => revive(self.collection, id, &mut record)?,
-        };
-        if let Some(Caution { message, detail }) = caution {
-            log.warn(place.clone().with_detail(detail), message);
+            Some(stored) => log.caution(&place, self.reception.succeed(&mut record, stored)),
+            None => {
+                record.within.clone_from(&self.within);
+                log.caution(&place, revive(self.collection, id, &mut record)?);
+            }
         }
         self.twins.check(&record, stored.as_ref(), repeats, &place, log)?;
         match stored {
             Some(_) if self.last_wins => {
                 self.deferred.push(id, record, place, self.report.stored())
             }
-            None if !replaces_own => self.report.added += self.put(id, &record, place, log)?,
-            _ => self.report.updated += self.put(id, &record, place, log)?,
+            None if !replaces_own => {
+                self.report.added += self.put(id, &record, None, place, log)?
+            }
+            _ => self.report.updated += self.put(id, &record, stored.as_ref(), place, log)?,
         }
         Ok(())
     }
 
     /// Returns how many records were put: none if this one is too large.
-    fn put(&mut self, id: RecordId, record: &Record, place: Place, log: &mut Log) -> Result<u64> {
+    fn put(
+        &mut self,
+        id: RecordId,
+        record: &Record,
+        stored: Option<&Record>,
+        place: Place,
+        log: &mut Log,
+    ) -> Result<u64> {
         if let Some(doubt) = doubt_about_restrictions(record) {
             log.warn(place.clone(), &doubt);
         }
@@ -222,14 +252,19 @@ impl<'a> Importer<'a> {
                 log.skip(place, error);
                 Ok(0)
             }
-            other => Ok(other.map(|()| 1)?),
+            other => {
+                other?;
+                log.caution(&place, self.reception.review(record, stored));
+                Ok(1)
+            }
         }
     }
 
     /// A commit must follow, since [`take`](Self::take) compares with what is committed.
     fn put_deferred(&mut self, log: &mut Log) -> Result<()> {
         for (id, record, place) in self.deferred.take() {
-            self.report.updated += self.put(id, &record, place, log)?;
+            let stored = self.transaction.committed(id)?;
+            self.report.updated += self.put(id, &record, stored.as_ref(), place, log)?;
         }
         Ok(())
     }

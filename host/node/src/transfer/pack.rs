@@ -5,14 +5,14 @@ use std::io::{self, Write};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
-use stationer_model::Name;
+use stationer_model::{Address, Name, Outline, Record, Subpath};
 use stationer_package::stream::{About, Sender, Version};
 
 use super::{Log, Place, Written};
 use crate::access::{Clearance, Role, Rule, Use};
 use crate::components::Direction;
 use crate::operation::go_on;
-use crate::{Error, Io, Node, Operation, Result};
+use crate::{Error, Io, Node, Operation, Result, outline};
 
 const RESTRICTED: &str = "a file is left out, since it is restricted";
 
@@ -20,8 +20,8 @@ const RESTRICTED: &str = "a file is left out, since it is restricted";
 /// [`stationer_package::Target`] makes a package of.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Pack {
-    /// The collection.
-    pub collection: Name,
+    /// The collection, or one nested in it.
+    pub collection: Address,
     /// Whether records' earlier versions are wanted too. Only editors get them, since they may
     /// show what was taken back.
     pub with_earlier: bool,
@@ -32,18 +32,25 @@ impl Operation for Pack {
     const RULE: Rule = Rule::Collection(Role::Reader);
 
     fn collection(&self) -> Option<&Name> {
-        Some(&self.collection)
+        Some(&self.collection.collection)
     }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
         let (caller, files) = (io.caller(), &node.library.files);
-        let collection = caller.collection(node, &self.collection, Role::Reader)?;
+        let collection = caller.collection(node, &self.collection.collection, Role::Reader)?;
         let (clearance, head) = (caller.clearance(&collection), collection.head());
+        let (mut outline, within) =
+            (Outline::clone(&*collection.outline()?), &self.collection.within);
+        outline::require(&outline, &self.collection)?;
+        let is_related = |path: &Subpath| within.contains(path) || path.contains(within);
+        outline.nested.retain(is_related);
+        outline.schemes.retain(|path, _| is_related(path));
         let about = About {
             id: collection.id(),
-            name: self.collection,
+            name: collection.name(),
             description: head.commit.settings.description.clone(),
             owner: head.commit.owner.to_string(),
+            outline,
             exported: Timestamp::now(),
         };
         let mut sender = Sender::start(OutputWriter(io), Some(&about))?;
@@ -53,6 +60,11 @@ impl Operation for Pack {
         collection.versions(with_earlier, |stored| {
             go_on(io)?;
             let stationer_store::Version { id, record, time, message, is_latest } = stored;
+            // A record's earlier versions go with it, wherever it was then.
+            let is_within = |latest: Record| within.contains(&latest.within);
+            if !within.is_top() && !collection.get(id)?.is_some_and(is_within) {
+                return Ok(());
+            }
             let (restrictions, mut withheld) = (clearance.at(&record), BTreeSet::new());
             for file in
                 record.files.iter().filter(|it| !restrictions.allow(&it.name, Use::Download))

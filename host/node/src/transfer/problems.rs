@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::records::Caution;
+
 /// Each place is also logged at the `info` level, so none is lost.
 const MAX_PLACES: usize = 20;
 const MAX_CAUSES: usize = 200;
@@ -115,6 +117,12 @@ impl Log {
 
     pub(crate) fn warn(&mut self, place: Place, message: &str) {
         self.note(false, place, message);
+    }
+
+    pub(crate) fn caution(&mut self, place: &Place, cautions: impl IntoIterator<Item = Caution>) {
+        for Caution { message, detail } in cautions {
+            self.warn(place.clone().with_detail(detail), message);
+        }
     }
 
     pub(crate) fn note(&mut self, skipped: bool, place: Place, message: &str) {

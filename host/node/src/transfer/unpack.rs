@@ -4,7 +4,7 @@ use std::io::Read;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use stationer_model::{Name, Record, RecordId};
+use stationer_model::{Address, Name, Outline, Record, RecordId, Subpath};
 use stationer_package::stream::{Receiver, Version};
 use stationer_store::{Collection, Transaction};
 
@@ -12,21 +12,21 @@ use super::import::{COMMIT_RECORDS, into_collection};
 use super::{Imported, Log, Place};
 use crate::access::{Role, Rule};
 use crate::operation::{InputReader, go_on};
-use crate::records::{Caution, doubt_about_restrictions, revive, succeed};
+use crate::outline::admit_scheme;
+use crate::records::{Reception, doubt_about_restrictions, revive};
 use crate::{Error, Io, Node, Operation, Progress, Result};
 
 const WITHHELD: &str = "a file was left out when the package was made, so it is not imported";
-const OVERRULED: &str =
-    "a field was edited both here and in the package, and this node's edit stays";
 
 /// Reads the stream that [`stationer_package::Own`] sends into a collection, which for an
 /// administrator is made if need be.
 ///
-/// As in any import, a record that is there already keeps its edits and its other files.
+/// As in any import, a record that is there already merges with its edits, and keeps its place and
+/// its other files.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Unpack {
-    /// The collection.
-    pub collection: Name,
+    /// The collection, or the one nested in it, that stands for the top of the package.
+    pub collection: Address,
     /// Whether to make it public, as only an owner may.
     pub public: bool,
 }
@@ -36,24 +36,36 @@ impl Operation for Unpack {
     const RULE: Rule = Rule::Collection(Role::Editor);
 
     fn collection(&self) -> Option<&Name> {
-        Some(&self.collection)
+        Some(&self.collection.collection)
     }
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Imported> {
         io.next_input()?.ok_or_else(|| Error::invalid("no package was given"))?;
         let (mut stream, about) = Receiver::start(InputReader(io))?;
-        into_collection(node, io, &self.collection, self.public, |collection, committed| {
-            let mut transaction = collection.begin(&node.key)?;
+        let (caller, Address { collection: name, within }) = (io.caller(), &self.collection);
+        into_collection(node, io, name, self.public, |collection, committed| {
+            let mut transaction = collection.begin(&node.key)?.by(caller.name());
             if self.public {
                 transaction.set_public(true);
             }
             let head = collection.head();
             let is_blank = head.sequence == 0 && head.commit.settings.description.is_empty();
-            if let Some(about) = about.filter(|_| is_blank && io.caller().is_administrator()) {
+            let packed = about.as_ref().map(|about| about.outline.clone()).unwrap_or_default();
+            let takes_schemes = caller.may(Role::Owner, collection);
+            transaction.set_outline(grafted(
+                &transaction.outline(),
+                &packed,
+                within,
+                is_blank,
+                takes_schemes,
+            )?)?;
+            if let Some(about) = about.filter(|_| is_blank && caller.is_administrator()) {
                 transaction.describe(about.description);
             }
+            let reception = Reception::new(node, transaction.outline());
             let (occurrences, report, log) = Default::default();
-            let mut unpacker = Unpacker { node, collection, transaction, occurrences, report, log };
+            let mut unpacker =
+                Unpacker { collection, within, transaction, reception, occurrences, report, log };
             let commit = |unpacker: &mut Unpacker<'_>| {
                 unpacker.transaction.commit("import")?;
                 committed();
@@ -69,9 +81,31 @@ impl Operation for Unpack {
             }
             commit(&mut unpacker)?;
             io.progress(Progress::Stage("indexing".into()));
-            Ok(Imported { problems: unpacker.log.finish(), ..unpacker.report })
+            let conflicts = unpacker.reception.conflicts;
+            Ok(Imported { conflicts, problems: unpacker.log.finish(), ..unpacker.report })
         })
     }
+}
+
+/// `own`, with what the package has nested `within` it. A scheme comes only with a collection that
+/// is new here, so that importing changes no rule for the records that there are.
+fn grafted(
+    own: &Outline,
+    packed: &Outline,
+    within: &Subpath,
+    is_blank: bool,
+    takes_schemes: bool,
+) -> Result<Outline> {
+    let packed = packed.renaming(&Subpath::default(), within).map_err(Error::invalid)?;
+    let mut outline = own.clone();
+    outline.nested.extend(packed.nested);
+    for (path, scheme) in packed.schemes {
+        if takes_schemes && outline.has(&path) && (is_blank || !own.has(&path)) {
+            let scheme = admit_scheme(scheme).map_err(|error| error.during("the package"))?;
+            outline.schemes.insert(path, scheme);
+        }
+    }
+    Ok(outline)
 }
 
 /// A record gets only files whose bytes came with it, and never one that it merely names.
@@ -87,9 +121,10 @@ fn store_contents(node: &Node, stream: &mut Receiver<impl Read>, version: &Versi
 }
 
 struct Unpacker<'a> {
-    node: &'a Node,
     collection: &'a Collection,
+    within: &'a Subpath,
     transaction: Transaction<'a>,
+    reception: Reception<'a>,
     /// How many records had each source identifier so far, by the identifier of the first.
     occurrences: FxHashMap<RecordId, u32>,
     report: Imported,
@@ -99,38 +134,38 @@ struct Unpacker<'a> {
 impl Unpacker<'_> {
     fn take(&mut self, Version { id, mut record, withheld, .. }: Version) -> Result<()> {
         let (id, place) = (self.identify(id, &record), Place::stored(&record.source_id));
+        // Conflicts are the affair of the collection that has them.
+        record.conflicts.clear();
         record.files.retain(|file| !withheld.contains(&file.name));
         for name in withheld {
             self.log.warn(place.clone().with_detail(name), WITHHELD);
         }
         let stored = self.transaction.committed(id)?;
-        let caution = match &stored {
-            Some(stored) => {
-                let edited = record.edited.clone();
-                let differs =
-                    |name: &&String| !record.fields.named(name).eq(stored.fields.named(name));
-                for name in edited.intersection(&stored.edited).filter(differs) {
-                    self.log.warn(place.clone().with_detail(name), OVERRULED);
-                }
-                let caution = succeed(self.node, &mut record, stored);
-                record.edited.extend(edited);
-                caution
+        let cautions = match &stored {
+            Some(stored) => self.reception.succeed(&mut record, stored),
+            None => {
+                let within = record.within.rebased(&Subpath::default(), self.within);
+                record.within = within.map_err(|cause| Error::invalid(cause).during(&place))?;
+                Vec::from_iter(revive(self.collection, id, &mut record)?)
             }
-            None => revive(self.collection, id, &mut record)?,
         };
+        self.log.caution(&place, cautions);
         if stored.as_ref() == Some(&record) {
             self.report.unchanged += 1;
             return Ok(());
-        }
-        if let Some(Caution { message, detail }) = caution {
-            self.log.warn(place.clone().with_detail(detail), message);
         }
         if let Some(doubt) = doubt_about_restrictions(&record) {
             self.log.warn(place.clone(), &doubt);
         }
         match self.transaction.put(id, &record) {
-            Ok(()) if stored.is_some() => self.report.updated += 1,
-            Ok(()) => self.report.added += 1,
+            Ok(()) => {
+                self.log.caution(&place, self.reception.review(&record, stored.as_ref()));
+                *(if stored.is_some() {
+                    &mut self.report.updated
+                } else {
+                    &mut self.report.added
+                }) += 1;
+            }
             Err(error @ stationer_store::Error::RecordTooLarge { .. }) => {
                 self.log.skip(place, error);
             }

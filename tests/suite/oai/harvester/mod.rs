@@ -5,5 +5,5 @@ mod corpus;
 mod increments;
 mod lists;
 mod nodes;
-mod support;
+pub mod support;
 mod troubles;

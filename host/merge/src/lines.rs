@@ -9,13 +9,13 @@ use similar::{Algorithm, DiffTag, capture_diff_slices_deadline};
 pub const MAX_TEXT_BYTES: u64 = 8 << 20;
 
 /// After this a comparison settles for coarser hunks, which can only add conflicts.
-const PATIENCE: Duration = Duration::from_secs(5);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(5);
 
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// A text in any encoding that extends ASCII, and how its editor saved it.
-struct Text<'a> {
-    lines: Vec<&'a [u8]>,
+pub(crate) struct Text<'a> {
+    pub(crate) lines: Vec<&'a [u8]>,
     has_mark: bool,
     has_crlf: bool,
     has_last_break: bool,
@@ -23,7 +23,7 @@ struct Text<'a> {
 
 impl<'a> Text<'a> {
     /// `None` for bytes that are not text. A PDF can be all ASCII, but has offsets in it.
-    fn of(bytes: &'a [u8]) -> Option<Self> {
+    pub(crate) fn of(bytes: &'a [u8]) -> Option<Self> {
         let is_control = |byte: &u8| *byte < b' ' && !b"\t\n\x0c\r\x1b".contains(byte);
         if bytes.iter().any(is_control) || bytes.starts_with(b"%PDF-") {
             return None;

@@ -152,6 +152,16 @@ impl Caller {
         }
     }
 
+    /// Fails unless they have a role in a collection, and do not merely see it as the public does.
+    pub(crate) fn require_any_role(&self, collection: &Collection) -> Result<()> {
+        let has_role = self.user().is_some_and(|user| user.roles.contains_key(&collection.id()));
+        if has_role || self.is_administrator() {
+            Ok(())
+        } else {
+            Err(self.lacks(format_args!("a role in {}", collection.name())))
+        }
+    }
+
     /// The collections that they may read, by name. For them there are no others.
     pub(crate) fn visible(&self, node: &Node) -> Vec<Arc<Collection>> {
         if let Standing::Custodian(owner) = self.standing {

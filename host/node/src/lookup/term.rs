@@ -99,10 +99,19 @@ pub(crate) fn values<'a>(record: &'a Record, element: &'a str) -> impl Iterator<
 
 /// A record's ISBNs, DOIs and other identifiers, each in the one form that all its spellings have.
 pub(crate) fn identifiers(record: &Record) -> impl Iterator<Item = (By, String)> {
-    values(record, "dc:identifier").map(|Field { name, value, .. }| {
-        let stated = (name == "bibo:isbn").then(|| isbn(value)).flatten();
-        stated.map_or_else(|| identifier(value), |isbn| (By::Isbn, isbn))
-    })
+    values(record, "dc:identifier").map(identifier_in)
+}
+
+/// Those that stand for its own work. A chapter or a paper bears the ISBN of the whole volume.
+pub(crate) fn identifiers_of_work(record: &Record) -> impl Iterator<Item = (By, String)> {
+    let is_part = record.fields.first("bibo:pages").is_some();
+    identifiers(record).filter(move |(by, _)| !is_part || *by != By::Isbn)
+}
+
+/// One value of `dc:identifier` or of a refinement, in that form.
+pub(crate) fn identifier_in(Field { name, value, .. }: Field<'_>) -> (By, String) {
+    let stated = (name == "bibo:isbn").then(|| isbn(value)).flatten();
+    stated.map_or_else(|| identifier(value), |isbn| (By::Isbn, isbn))
 }
 
 /// One in eleven control numbers of ten digits would pass for an ISBN, so those need a label or

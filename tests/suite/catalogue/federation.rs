@@ -151,8 +151,8 @@ fn the_demo_ends_with_one_search_across_three_nodes_and_clears_up() {
     for words in [
         "no installed handler knows",
         " in rare-books",
-        " in manuscripts",
-        " in gifts",
+        "/manuscripts, score",
+        "/gifts, score",
         "2 of 2 peers",
     ] {
         assert!(tour.contains(words), "{words:?} in {tour}");

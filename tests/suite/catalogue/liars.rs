@@ -3,8 +3,10 @@
 use std::sync::{Arc, Mutex};
 
 use ciborium::{Value, cbor};
-use stationer_model::{Record, Salt};
+use stationer_model::{Digest, Record, Salt};
 use stationer_overlay::{Config, Handler, Member, Overlay, PeerId, Protocol, Verdict};
+use stationer_store::{Ancestor, Point};
+use stationer_trust::SecretKey;
 use tokio::runtime::Runtime;
 
 use super::samples::books;
@@ -148,8 +150,23 @@ fn a_peer_that_lies_is_named_and_changes_nothing_of_the_others_answers() {
     let salt = Salt::from_bytes([0; 16]);
     let found =
         cbor!([{ "collection" => "c", "salt" => salt, "record" => forged, "passages" => [] }]);
-    liar.says(own(found.unwrap()), none());
+    let found = found.unwrap();
+    liar.says(own(found.clone()), none());
     assert_eq!(asker.json(&["get", id])["source_id"], "a");
+    let (owner, at) =
+        (SecretKey::generate().public(), Point { sequence: 1, commit: Digest::of(b"") });
+    let line = [Ancestor { owner, collection: at.commit.into(), name: "c".parse().unwrap(), at }];
+    let as_branch = cbor!([{
+        "collection" => "c", "salt" => salt, "line" => line, "record" => forged, "passages" => []
+    }])
+    .unwrap();
+    liar.says(own(as_branch.clone()), none());
+    assert_eq!(asker.json(&["get", id])["source_id"], "a");
+    liar.says(own(found), none());
     honest.kill();
     asker.refuses(&["get", id], "there is no record").says(&name);
+
+    // If it calls itself a branch, its record is shown as its own.
+    liar.says(own(as_branch), none());
+    assert_eq!(asker.json(&["get", id])["from_branch"]["peer"], name);
 }

@@ -18,4 +18,4 @@ mod records;
 mod samples;
 mod searching;
 mod sharing;
-mod support;
+pub mod support;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use console::Style;
-use stationer_model::Name;
+use stationer_model::{Address, Name};
 use stationer_node::access::Caller;
 use stationer_node::search::{Answer, Grouping, Highlight, Hit, Holder, Missing, Search, Stream};
 use stationer_node::{Io, Result};
@@ -53,9 +53,9 @@ pub struct Arguments {
     /// Only records with this value, as a facet lists it
     #[arg(long, value_name = "FIELD=VALUE")]
     filter: Vec<String>,
-    /// Only collections of this name, on any node
+    /// Only collections of this name, on any node; `books/fiction` is that and all below it
     #[arg(short, long, value_name = "NAME")]
-    collection: Vec<Name>,
+    collection: Vec<Address>,
     /// Do not ask peers
     #[arg(long)]
     local: bool,
@@ -176,7 +176,7 @@ fn describe(page: &mut Page, answer: &Answer) {
         if let Some(tier) = hit.tier.filter(|&tier| last_tier.replace(tier) != Some(tier)) {
             page.styled([(Style::new().bold(), format!("Tier {tier}"))]);
         }
-        describe_hit(page, number, hit);
+        describe_hit(page, number, hit, hit.peer == answer.node);
         for Holder { peer, collection, id } in &hit.holders {
             page.line(format!("     held by {peer} as {id} in {collection}"));
         }
@@ -210,7 +210,8 @@ fn describe(page: &mut Page, answer: &Answer) {
     page.line(format!("{shown}{works}{}{peers}", count(answer.total, "record")));
 }
 
-fn describe_hit(page: &mut Page, number: usize, Hit { record, score, highlights, .. }: &Hit) {
+fn describe_hit(page: &mut Page, number: usize, hit: &Hit, is_here: bool) {
+    let Hit { record, score, highlights, peer, .. } = hit;
     let first = |field: &str| Some(record.fields.get(field)?.first()?.value.as_str());
     let title = first(TITLE).unwrap_or("(no title)");
     let is_title = |highlight: &&Highlight| highlight.field == TITLE && highlight.text == title;
@@ -248,7 +249,9 @@ fn describe_hit(page: &mut Page, number: usize, Hit { record, score, highlights,
             Style::new(),
         )));
     }
-    let (collection, id) = (listed(&record.collection), listed(record.id));
+    let address = |collection| Address { collection, within: record.within.clone() };
+    let (collection, id) = (listed(record.collection.clone().map(address)), listed(record.id));
+    let collection = if is_here { collection } else { format!("{peer}/{collection}") };
     page.styled([(Style::new().dim(), format!("     {id} in {collection}, score {score:.2}"))]);
 }
 

@@ -27,7 +27,7 @@ const PARAMETERS: &[Parameter] = &[
     Texts.optional("facet", "Fields whose commonest values to count"),
     Integer.optional("facet_limit", "How many values of each; 10 if absent"),
     Texts.optional("filter", "A value that hits must have, as `FIELD=VALUE`"),
-    Texts.optional("collection", "Only collections of this name, on any node"),
+    Texts.optional("collection", "Only collections of this name, or `NAME/NESTED`, on any node"),
     Boolean.optional("local", "Whether to leave the peers out"),
     Number.optional("timeout", "Seconds to wait for peers in all; 5 if absent"),
     Integer.optional("hops", "How many bridges between communities to cross; 8 if absent"),

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail the test by panicking")]
 
 mod analysis;
+mod branches;
 mod browsing;
 mod generate;
 mod highlights;

@@ -8,6 +8,8 @@ use stationer_model::Name;
 use stationer_store::{Mark, Revisions};
 
 use super::cursor::{Cursor, Place};
+use super::reach::Nodes;
+use super::repeats::leave_out;
 use super::{Item, Reach, Shape};
 use crate::access::Caller;
 use crate::{Error, Node, Result};
@@ -56,14 +58,19 @@ pub(crate) fn changes(
     shape: &Shape,
     cursor: Option<&str>,
 ) -> Result<Listing<String>> {
-    let (nodes, cursor) = (reach.nodes()?, cursor.map(str::parse::<Cursor>).transpose()?);
+    let (Nodes { ways: nodes, mut shelves }, cursor) =
+        (reach.nodes()?, cursor.map(str::parse::<Cursor>).transpose()?);
+    shelves
+        .retain(|it| selection.collection.as_ref().is_none_or(|name| *name == it.collection.name));
     if cursor.is_some_and(|cursor| !nodes.contains_key(&cursor.node)) {
         return Err(Error::invalid("the cursor is in a node that this listing does not reach"));
     }
     let mut left = nodes.into_iter().filter(|(node, _)| cursor.is_none_or(|at| *node >= at.node));
     while let Some((node, ways)) = left.next() {
         let start = cursor.filter(|cursor| cursor.node == node).and_then(|cursor| cursor.place);
-        let Listing { items, next } = reach.changes(&ways, selection, shape, start)?;
+        let mut page = reach.changes(&ways, selection, shape, start)?;
+        leave_out(reach, &shelves, node, &mut page)?;
+        let Listing { items, next } = page;
         if !items.is_empty() || next.is_some() {
             let next = next
                 .map(|place| Cursor { node, place: Some(place) })

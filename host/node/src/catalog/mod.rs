@@ -4,6 +4,7 @@ mod cursor;
 mod feed;
 mod protocol;
 mod reach;
+mod repeats;
 mod scan;
 mod secrets;
 mod shape;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_model::{CollectionId, Name, Record, RecordId};
-use stationer_store::{Collection, Revision};
+use stationer_store::{Branch, Collection, Revision};
 
 pub(crate) use feed::{Listing, Selection, changes};
 pub(crate) use protocol::{Request, respond};
@@ -69,6 +70,8 @@ pub(crate) struct Described {
     pub(crate) description: String,
     pub(crate) records: u64,
     pub(crate) created: Timestamp,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    branch: Option<Branch>,
 }
 
 /// This node's collections, as far as `caller` may see them.
@@ -81,18 +84,30 @@ fn collections(node: &Node, caller: &Caller) -> Result<Vec<Described>> {
             description: head.commit.settings.description.clone(),
             records: head.commit.records,
             created: collection.created()?,
+            branch: head.commit.branch.clone(),
         })
     };
     caller.visible(node).into_iter().map(describe).collect()
 }
 
+/// An item that was asked for by its identifier.
+#[derive(Serialize, Deserialize)]
+struct Offered {
+    item: Item,
+    /// How long the line of its collection is. A listing has the one that is nearest its founder.
+    line: usize,
+}
+
 /// This node's records among `ids`, deleted ones too, as far as `caller` may see them.
-fn items(node: &Node, caller: &Caller, ids: &[RecordId]) -> Result<Vec<Item>> {
-    let (collections, mut items) = (caller.visible(node), Vec::new());
+fn items(node: &Node, caller: &Caller, ids: &[RecordId]) -> Result<Vec<Offered>> {
+    let (mut collections, mut items) = (caller.visible(node), Vec::new());
+    let line = |it: &Collection| it.head().commit.branch.as_ref().map_or(0, |it| it.line.len());
+    collections.sort_by_key(|it| (line(it), it.id()));
     for &id in ids {
         for collection in collections.iter().filter(|it| it.head().commit.lineage == id.lineage()) {
             if let Some(revision) = collection.revision(id)? {
-                items.push(Item::of(collection, &revision, true)?);
+                let item = Item::of(collection, &revision, true)?;
+                items.push(Offered { item, line: line(collection) });
 
                 break;
             }

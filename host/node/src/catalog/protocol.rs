@@ -5,8 +5,8 @@ use stationer_model::{CollectionId, Record, RecordId};
 
 use super::cursor::Place;
 use super::feed::changes_here;
-use super::scan::{Matches, Search, matches_here};
-use super::{Described, Item, Listing, MAX_LIMIT, Reach, Selection, Shape, collections, items};
+use super::scan::{Matches, Search, matches_here, matches_in};
+use super::{Described, Listing, MAX_LIMIT, Offered, Reach, Selection, Shape, collections, items};
 use crate::access::Caller;
 use crate::federation::{Interest, Question};
 use crate::network::reply;
@@ -17,12 +17,16 @@ use crate::{Error, Node, Result};
 pub(crate) enum Request {
     /// Answered by a [`Described`] for each public collection.
     Collections,
-    /// Answered by an [`Item`] for each that the peer has, or had.
+    /// Answered by an [`Offered`] for each that the peer has, or had.
     Items { ids: Vec<RecordId> },
     /// Answered by a [`Listing`], whose items are empty unless `records`.
     Changes { selection: Selection, start: Option<Place>, records: bool },
-    /// Answered by the [`Matches`] of each public collection.
+    /// Answered by the [`Matches`] of each public collection, without what a branch has inherited.
     Matches { search: Search },
+    /// Answered by one branch's [`Matches`], without what is inherited through so many collections.
+    Inherited { search: Search, collection: CollectionId, without: Option<u8> },
+    /// Answered by those of the identifiers that a collection has, or had.
+    Known { collection: CollectionId, ids: Vec<RecordId> },
     /// Answered by a record or none for each of the first identifiers, and for at least one.
     Read { collection: CollectionId, ids: Vec<RecordId>, select: Option<Vec<String>> },
 }
@@ -31,9 +35,11 @@ pub(crate) enum Request {
 #[serde(untagged)]
 enum Reply {
     Collections(Vec<Described>),
-    Items(Vec<Item>),
+    Items(Vec<Offered>),
     Changes(Listing<Place>),
     Matches(Vec<Matches>),
+    Inherited(Matches),
+    Known(Vec<RecordId>),
     Read(Vec<Option<Record>>),
 }
 
@@ -64,6 +70,13 @@ pub(crate) fn respond(node: &Node, peer: &Caller, request: &Request) -> Vec<u8> 
                 .map(Reply::Changes)
         }
         Request::Matches { search } => matches_here(node, peer, search).map(Reply::Matches),
+        Request::Inherited { search, collection, without } => {
+            let collection = Reach::here(node, peer).own(*collection)?;
+            matches_in(node, peer, &collection, search, *without).map(Reply::Inherited)
+        }
+        Request::Known { collection, ids } => {
+            Reach::here(node, peer).known_here(*collection, bounded(ids)?).map(Reply::Known)
+        }
         Request::Read { collection, ids, select } => {
             let here = Reach::here(node, peer);
             here.read(None, *collection, bounded(ids)?, select.as_deref()).map(Reply::Read)

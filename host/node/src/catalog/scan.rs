@@ -1,18 +1,21 @@
 //! All the records that meet a filter, unranked: their identifiers at once, and then page by page.
 
 use std::collections::{HashSet, VecDeque};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Name, Original, Record, RecordId};
-use stationer_store::Collection;
+use stationer_store::{Branch, Collection};
 
 use super::reach::Matched;
 use super::{Item, Reach};
 use crate::access::Caller;
 use crate::federation::Path;
 use crate::library::searchable;
+use crate::network::PeerId;
 use crate::parallel::in_parallel;
+use crate::search::kin::{Member, without};
 use crate::search::repairing;
 use crate::{Error, Node, Result};
 
@@ -44,6 +47,9 @@ pub(super) struct Matches {
     /// Those that have been read, and the rest.
     records: Vec<(RecordId, Record)>,
     ids: VecDeque<RecordId>,
+    /// What makes it a branch, and how many records match with all that it has inherited.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    branch: Option<(Branch, u64)>,
 }
 
 /// A scan under way.
@@ -154,21 +160,30 @@ impl Matches {
         self.records.extend(ids.zip(read).filter_map(|(id, record)| Some((id, record?))));
     }
 
+    pub(super) fn member(&self, peer: PeerId) -> Member<'_> {
+        let branch = self.branch.as_ref().map(|(branch, _)| branch);
+        Member { peer, id: self.collection, name: &self.name, branch }
+    }
+
+    /// Whether inherited records match that are not among these.
+    pub(super) fn is_partial(&self) -> bool {
+        self.branch.as_ref().is_some_and(|&(_, whole)| whole > self.total)
+    }
+
     pub(super) fn is_plausible(&self) -> bool {
         self.len() as u64 <= self.total
     }
 }
 
-/// This node's matches, in the collections that `caller` may read.
+/// This node's matches, in the collections that `caller` may read. Those of a branch are only what
+/// it has changed or added.
 pub(super) fn matches_here(node: &Node, caller: &Caller, search: &Search) -> Result<Vec<Matches>> {
     let (collections, mut all) = (caller.visible(node), Vec::new());
-    let mut left = search.limit.unwrap_or(MAX_SCANNED).min(MAX_SCANNED) as usize;
+    let mut search = Search { limit: search.limit.or(Some(MAX_SCANNED)), ..search.clone() };
     for collection in &collections {
-        let find = || Ok(searchable(node, collection)?.matching(&search.filter, left)?);
-        let (total, ids) = repairing(node, caller, find)?;
-        left -= ids.len();
-        let (name, records) = (collection.name(), Vec::new());
-        all.push(Matches { collection: collection.id(), name, total, records, ids: ids.into() });
+        let part = matches_in(node, caller, collection, &search, collection.branch().map(|_| 1))?;
+        search.limit = search.limit.map(|left| left.min(MAX_SCANNED) - part.len() as u32);
+        all.push(part);
     }
     if all.iter().map(Matches::len).sum::<usize>() <= search.page.min(RUN_RECORDS) {
         for (part, collection) in all.iter_mut().zip(&collections) {
@@ -177,6 +192,30 @@ pub(super) fn matches_here(node: &Node, caller: &Caller, search: &Search) -> Res
         }
     }
     Ok(all)
+}
+
+/// One collection's matches, without the records that are inherited through `depth` collections.
+pub(super) fn matches_in(
+    node: &Node,
+    caller: &Caller,
+    collection: &Arc<Collection>,
+    search: &Search,
+    depth: Option<u8>,
+) -> Result<Matches> {
+    let limit = search.limit.unwrap_or(MAX_SCANNED).min(MAX_SCANNED) as usize;
+    repairing(node, caller, || {
+        let shard = searchable(node, collection)?;
+        let (total, ids) = without(&shard, depth)?.matching(&search.filter, limit)?;
+        let whole = |branch| shard.matching(&search.filter, 0).map(|(whole, _)| (branch, whole));
+        Ok(Matches {
+            collection: collection.id(),
+            name: collection.name(),
+            total,
+            records: Vec::new(),
+            ids: ids.into(),
+            branch: collection.branch().map(whole).transpose()?,
+        })
+    })
 }
 
 /// The first of `ids`, as many as fit in a page, with only the fields in `select`.

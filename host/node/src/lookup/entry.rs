@@ -4,6 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use stationer_model::{Digest, Name, Record, RecordId};
 use stationer_overlay::Key;
+use stationer_store::Line;
 
 use super::term::Term;
 use crate::network::Realm;
@@ -56,14 +57,22 @@ pub(super) struct Card {
     pub(super) id: RecordId,
     pub(super) collection: Name,
     pub(super) record: Record,
+    /// If the collection is a branch.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) line: Option<Line>,
 }
 
 impl Card {
-    pub(super) fn new(id: RecordId, collection: Name, mut record: Record) -> Self {
+    pub(super) fn new(
+        id: RecordId,
+        collection: Name,
+        line: Option<Line>,
+        mut record: Record,
+    ) -> Self {
         if let Some(original) = &mut record.original {
             original.bytes = Vec::new();
         }
-        Self { id, collection, record }
+        Self { id, collection, record, line }
     }
 
     /// Reads a peer's card, if it does have `term`.

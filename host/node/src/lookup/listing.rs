@@ -22,6 +22,8 @@ pub(super) struct Listing {
     sequence: u64,
     /// The collection's, which is on every card.
     name: Name,
+    /// So is its line, if it is a branch.
+    ancestors: Option<stationer_store::Line>,
     pub(super) lines: BTreeMap<RecordId, Line>,
 }
 
@@ -45,7 +47,8 @@ pub(super) fn card(
     collection: &Collection,
     Pointer(id, digest): Pointer,
 ) -> Result<Option<Vec<u8>>> {
-    let card = collection.get(id)?.map(|record| encode(&Card::new(id, collection.name(), record)));
+    let line = collection.branch().map(|branch| branch.line);
+    let card = collection.get(id)?.map(|it| encode(&Card::new(id, collection.name(), line, it)));
     Ok(card.filter(|card| Digest::of(card) == digest))
 }
 
@@ -58,8 +61,12 @@ impl Listings {
         let mut listing = match all.remove(&collection.id()).filter(|it| it.name == *name) {
             Some(listing) => listing,
             None => {
-                let mut new =
-                    Listing { sequence: head.sequence, name: name.clone(), lines: BTreeMap::new() };
+                let mut new = Listing {
+                    sequence: head.sequence,
+                    name: name.clone(),
+                    ancestors: collection.branch().map(|branch| branch.line),
+                    lines: BTreeMap::new(),
+                };
                 collection.records(|id, record| new.note(id, Some(record)))?;
                 Arc::new(new)
             }
@@ -87,7 +94,7 @@ impl Listing {
             return Ok(());
         };
         let terms = Term::all_of(id, &record).into_iter().collect();
-        let card = encode(&Card::new(id, self.name.clone(), record));
+        let card = encode(&Card::new(id, self.name.clone(), self.ancestors.clone(), record));
         let is_small = card.len() <= MAX_STORED_CARD_BYTES;
         self.lines.insert(id, Line { digest: Digest::of(&card), terms, is_small });
         Ok(())

@@ -30,7 +30,7 @@ use self::protocol::{Question, Seen};
 use self::term::Term;
 use crate::access::Rule;
 use crate::records::RecordView;
-use crate::search::{self, Missing};
+use crate::search::{self, FromBranch, Missing};
 use crate::{Error, Io, Node, Operation, Result};
 
 crate::operations![Lookup];
@@ -142,7 +142,10 @@ impl From<seek::Sighting> for Listed {
         seek::Sighting { card, digest, owner, clearance, realm, bridge }: seek::Sighting,
     ) -> Self {
         let stored_as = Some((card.id, &card.collection));
-        let record = RecordView::seen_with(clearance, stored_as, &card.record);
+        let from_branch =
+            card.line.map(|it| FromBranch { peer: owner, source: it[0].name.clone() });
+        let record =
+            RecordView { from_branch, ..RecordView::seen_with(clearance, stored_as, &card.record) };
         Self { record, peer: owner, digest, community: realm, bridge }
     }
 }

@@ -1,13 +1,13 @@
 //! The two steps of a look-up: here, in each realm, and beyond its bridges.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use futures::future::{join, join_all};
 use futures::{StreamExt, stream};
 use serde::de::DeserializeOwned;
 use serde_bytes::ByteBuf;
-use stationer_model::Digest;
+use stationer_model::{Digest, RecordId};
 use stationer_overlay::{Key, PeerId, Protocol, Reading};
 
 use super::entry::{Card, Pointer, Subject, Value, decode, encode};
@@ -17,6 +17,7 @@ use super::term::Term;
 use crate::access::{Caller, Clearance};
 use crate::network::{Network, Realm, peer_id};
 use crate::search::Missing;
+use crate::search::kin::is_owned_by;
 use crate::{Node, Result};
 
 /// The share of the time that is left which a step may use when another follows it.
@@ -62,8 +63,28 @@ impl Outcome {
         });
         let mut seen = HashSet::new();
         self.sightings.retain(|it| seen.insert((it.owner, it.digest)));
+        self.drop_inherited();
         self.more |= self.sightings.len() > limit;
         self.sightings.truncate(limit);
+    }
+
+    /// Leaves out a branch's record if it came unchanged from an owner whose own was found.
+    fn drop_inherited(&mut self) {
+        let depth = |card: &Card| card.line.as_ref().map_or(0, |line| line.len());
+        let mut holders = HashMap::<RecordId, Vec<(PeerId, usize)>>::new();
+        for Sighting { card, owner, .. } in &self.sightings {
+            holders.entry(card.id).or_default().push((*owner, depth(card)));
+        }
+        self.sightings.retain(|Sighting { card, .. }| {
+            let line = card.line.as_deref().unwrap_or_default();
+            let mut passed =
+                line.iter().zip((0..line.len()).rev()).take(card.record.inherited.into());
+            !passed.any(|(ancestor, its_depth)| {
+                holders[&card.id]
+                    .iter()
+                    .any(|&(peer, it)| it == its_depth && is_owned_by(ancestor, peer))
+            })
+        });
     }
 
     fn miss(&mut self, peer: PeerId, reason: impl Into<String>) {
@@ -79,7 +100,8 @@ pub(super) fn here(node: &Node, caller: &Caller, term: Term, limit: usize) -> Re
         let listing = node.lookups.listings.of(&collection)?;
         for Pointer(id, digest) in listing.with(term).take(limit + 1) {
             outcome.sightings.extend(collection.get(id)?.map(|record| {
-                let card = Card::new(id, collection.name(), record);
+                let card =
+                    Card::new(id, collection.name(), collection.branch().map(|it| it.line), record);
                 Sighting { card, digest, owner, clearance, realm: None, bridge: None }
             }));
         }

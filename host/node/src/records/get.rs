@@ -10,7 +10,7 @@ use super::{RecordView, find, missing};
 use crate::access::{Caller, Clearance, Role, Rule, Use};
 use crate::documents::{Source, choose_file, write_file};
 use crate::preservation::resolve;
-use crate::search::fetch_anywhere;
+use crate::search::{Fetched, FromBranch, fetch_anywhere};
 use crate::transfer::{Log, Place, Sink, Written};
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
@@ -30,6 +30,7 @@ struct Located {
     record: Record,
     source: Source,
     clearance: Clearance,
+    from_branch: Option<FromBranch>,
 }
 
 impl Located {
@@ -69,14 +70,11 @@ impl Get {
                 record: held.record,
                 source: Source::Here,
                 clearance: caller.clearance(&held.collection),
+                from_branch: None,
             }),
             // A collection that is not found here may be a peer's.
             (Ok(None) | Err(Error { kind: Kind::NotFound, .. }), Ok(id)) => {
-                let (source, collection, record) = elsewhere(node, caller, id)?;
-                if within.is_some_and(|name| *name != collection) {
-                    return Err(missing(&self.id, within));
-                }
-                Ok(Located { id, collection, record, source, clearance: Clearance::Foreign })
+                elsewhere(node, caller, id, within)
             }
             (Ok(None), Err(_)) => Err(missing(&self.id, within)),
             (Err(error), _) => Err(error),
@@ -84,15 +82,22 @@ impl Get {
     }
 }
 
-/// From its owner, or else from the copies that others hold.
-fn elsewhere(node: &Node, caller: &Caller, id: RecordId) -> Result<(Source, Name, Record)> {
-    let error = match fetch_anywhere(node, caller, id) {
-        Ok((path, collection, record)) => return Ok((Source::Peer(path), collection, record)),
-        Err(error) => error,
+/// From its founder, or else from the copies that others hold, or else from a branch.
+fn elsewhere(node: &Node, caller: &Caller, id: RecordId, named: Option<&Name>) -> Result<Located> {
+    let clearance = Clearance::Foreign;
+    let fetched = fetch_anywhere(node, caller, id, named);
+    let copy = match &fetched {
+        Ok(Fetched { from_branch: None, .. }) => None,
+        Ok(_) => resolve(node, id).unwrap_or_default(),
+        Err(_) => resolve(node, id)?,
     };
-    let copy = resolve(node, id)?.ok_or(error)?;
-    let (collection, record) = (copy.collection.clone(), copy.record().clone());
-    Ok((Source::Copies(Box::new(copy)), collection, record))
+    if let Some(copy) = copy.filter(|it| named.is_none_or(|name| *name == it.collection)) {
+        let (collection, record) = (copy.collection.clone(), copy.record().clone());
+        let source = Source::Copies(Box::new(copy));
+        return Ok(Located { id, collection, record, source, clearance, from_branch: None });
+    }
+    let Fetched { path, collection, record, from_branch } = fetched?;
+    Ok(Located { id, collection, record, source: Source::Peer(path), clearance, from_branch })
 }
 
 impl Operation for Get {
@@ -100,8 +105,9 @@ impl Operation for Get {
     const RULE: Rule = Rule::Collection(Role::Reader);
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
-        let Located { id, collection, record, clearance, .. } = self.locate(node, &io.caller())?;
-        Ok(RecordView::versioned(id, &collection, &record, clearance))
+        let Located { id, collection, record, clearance, from_branch, .. } =
+            self.locate(node, &io.caller())?;
+        Ok(RecordView { from_branch, ..RecordView::versioned(id, &collection, &record, clearance) })
     }
 }
 

@@ -9,6 +9,7 @@ use stationer_model::{
 };
 
 use crate::access::{Clearance, Use};
+use crate::search::FromBranch;
 
 /// A record as users and scripts see it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -42,6 +43,9 @@ pub struct RecordView {
     /// The parts that have a conflict to resolve.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub conflicts: Vec<Part>,
+    /// Whose branch it is from, if a peer's branch answered `get`, or any answered a look-up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from_branch: Option<FromBranch>,
 }
 
 /// A file of a record, as one caller sees it.
@@ -136,6 +140,7 @@ impl RecordView {
             source_id: record.source_id.clone(),
             collection: stored_as.map(|(_, collection)| collection.clone()),
             version: None,
+            from_branch: None,
             fields: fields.into_iter().map(|(name, values)| (name.to_owned(), values)).collect(),
             format: record.original.as_ref().map(|original| original.format.clone()),
             handler: record.original.as_ref().map(|original| original.handler),

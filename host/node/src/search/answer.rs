@@ -40,6 +40,8 @@ pub struct Answer {
     /// Whether a later answer of a [`Stream`](super::Stream) will replace this one.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub draft: bool,
+    /// The node that asked. A hit with another `peer` is a peer's.
+    pub node: PeerId,
     /// Who was asked.
     pub peers: Peers,
     /// How it was answered, if that was asked.
@@ -48,7 +50,12 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub(super) fn new(results: Results, offset: usize, highlighter: &Highlighter) -> Self {
+    pub(super) fn new(
+        node: PeerId,
+        results: Results,
+        offset: usize,
+        highlighter: &Highlighter,
+    ) -> Self {
         let Results {
             total,
             hits,
@@ -71,6 +78,7 @@ impl Answer {
             complete,
             shortcut,
             beyond_hops,
+            node,
             peers,
             draft: false,
             explain: None,

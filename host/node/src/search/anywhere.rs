@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use stationer_model::{Lineage, Name, Record, RecordId};
 
-use super::JOINING_SHARE;
 use super::protocol::{Found, Request, Wanted};
+use super::{FromBranch, JOINING_SHARE};
 use crate::access::Caller;
 use crate::error::listed;
 use crate::federation::{Federation, Path};
@@ -13,36 +13,65 @@ use crate::{Error, Node, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Takes the record only from the node that made its identifier, so no other can forge it.
+/// A peer's record.
+pub(crate) struct Fetched {
+    pub(crate) path: Path,
+    pub(crate) collection: Name,
+    pub(crate) record: Record,
+    /// Absent if it is from the node that made its identifier.
+    pub(crate) from_branch: Option<FromBranch>,
+}
+
+/// Takes the record from the node that made its identifier, so no other can forge it. Only if that
+/// gives none, in a collection called `named` if that is given, is a branch's taken as such.
 pub(crate) fn fetch_anywhere(
     node: &Node,
     caller: &Caller,
     id: RecordId,
-) -> Result<(Path, Name, Record)> {
+    named: Option<&Name>,
+) -> Result<Fetched> {
     let federation = Federation::of(node, caller, TIMEOUT.mul_f64(JOINING_SHARE))?;
+    let place = named.map(|name| format!(" in {name}")).unwrap_or_default();
     if federation.is_empty() {
-        return Err(Error::not_found(format!("there is no record {id} on this node")));
+        return Err(Error::not_found(format!("there is no record {id}{place} on this node")));
     }
-    let records = vec![Wanted { collection: None, id }];
+    let records = vec![Wanted { collection: None, named: named.cloned(), id }];
     let request = Request::Fetch { records, originals: true, highlight: None };
-    let is_genuine = |path: &Path, [found]: &[Option<Found>; 1]| {
-        let founded = stationer_overlay::public_key(path.peer()).zip(found.as_ref());
-        founded.is_some_and(|(key, found)| Lineage::new(&key, found.salt) == id.lineage())
+    // How far it is from the founder. Only a founder has anything to prove.
+    let distance = |path: &Path, found: &Found| {
+        let key = stationer_overlay::public_key(path.peer())?;
+        let distance = match &found.line {
+            Some(line) => Some(line.len()),
+            None => (Lineage::new(&key, found.salt) == id.lineage()).then_some(0),
+        };
+        distance.filter(|_| named.is_none_or(|name| *name == found.collection))
+    };
+    let is_founders = |path: &Path, [found]: &[Option<Found>; 1]| {
+        found.as_ref().is_some_and(|found| distance(path, found) == Some(0))
     };
 
-    let mut silent = Vec::new();
-    for (path, reply) in federation.canvass(request, TIMEOUT)?.wait_until(is_genuine).answers {
-        match (reply.as_ref().is_ok_and(|it| is_genuine(&path, it)), reply) {
-            (true, Ok([Some(found)])) => return Ok((path, found.collection, found.record)),
-            (_, Ok([None])) => {}
+    let (mut offered, mut silent) = (Vec::new(), Vec::new());
+    for (path, reply) in federation.canvass(request, TIMEOUT)?.wait_until(is_founders).answers {
+        match reply.map(|[found]| found.map(|it| (distance(&path, &it), it))) {
+            Ok(Some((Some(distance), found))) => offered.push((distance, path, found)),
+            Ok(None) => {}
             _ => silent.push(path),
         }
     }
+    // Of the branches' versions, one that is unchanged comes first, and then the nearest.
+    let nearest = offered.into_iter().min_by_key(|(distance, _, found)| {
+        (distance.saturating_sub(found.record.inherited.into()), *distance)
+    });
+    if let Some((_, path, Found { collection, record, line, .. })) = nearest {
+        let from_branch =
+            line.map(|it| FromBranch { peer: path.peer(), source: it[0].name.clone() });
+        return Ok(Fetched { path, collection, record, from_branch });
+    }
     Err(Error::not_found(if silent.is_empty() {
-        format!("there is no record {id} on this node or its peers")
+        format!("there is no record {id}{place} on this node or its peers")
     } else {
         format!(
-            "there is no record {id} on this node or the peers that answered; {} did not",
+            "there is no record {id}{place} on this node or the peers that answered; {} did not",
             listed(silent)
         )
     }))

@@ -13,7 +13,7 @@ use stationer_overlay::PeerId;
 
 use super::{Answer, DEFAULT_LIMIT, Match, Results};
 use crate::lookup::By;
-use crate::lookup::term::{identifiers, values};
+use crate::lookup::term::{identifiers_of_work, values};
 use crate::{Error, Result};
 
 const DEFAULT_DEPTH: u32 = 500;
@@ -114,7 +114,9 @@ fn add_passages(
     let shown = Filter::OneOf { field: attribute::ID.into(), values };
     let filter = Filter::all_of(vec![plan.filter.clone(), shown]);
     for found in run(&Plan { filter, limit: Some(depth), ..Plan::default() }, true)?.hits {
-        let is_same = |hit: &&mut Match| hit.id == found.id && hit.collection == found.collection;
+        let is_same = |hit: &&mut Match| {
+            (hit.id, hit.peer, &hit.collection) == (found.id, found.peer, &found.collection)
+        };
         if let Some(hit) = hits.iter_mut().find(is_same) {
             hit.passages = found.passages;
         }
@@ -165,10 +167,8 @@ enum Mark {
 }
 
 fn marks(id: RecordId, record: &Record) -> impl Iterator<Item = Mark> {
-    // A chapter or a paper bears the ISBN of the whole volume.
-    let is_part = record.fields.first("bibo:pages").is_some();
-    let strong = identifiers(record).filter_map(move |(by, value)| match by {
-        By::Isbn => (!is_part).then_some(Mark::Isbn(value)),
+    let strong = identifiers_of_work(record).filter_map(|(by, value)| match by {
+        By::Isbn => Some(Mark::Isbn(value)),
         By::Doi => Some(Mark::Doi(value)),
         _ => in_strong_scheme(&value.to_lowercase()),
     });

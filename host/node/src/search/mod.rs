@@ -4,21 +4,25 @@ mod answer;
 mod anywhere;
 mod coordinator;
 mod group;
+pub(crate) mod kin;
 pub(crate) mod nested;
 mod protocol;
 mod results;
 mod stream;
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use stationer_index::attribute::WITHIN;
 use stationer_index::{Highlighter, Query};
 use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
-use stationer_model::{Name, vocabulary};
+use stationer_model::{Address, Name, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
-pub(crate) use anywhere::fetch_anywhere;
+pub(crate) use anywhere::{Fetched, fetch_anywhere};
 pub use group::{Grouping, Holder};
+pub use kin::FromBranch;
 pub(crate) use protocol::{Request, merge_rankings, respond};
 pub(crate) use results::{Match, Results};
 pub use stream::Stream;
@@ -64,8 +68,8 @@ pub struct Search {
     pub facet_limit: Option<u32>,
     /// Values that hits must have, each as `FIELD=VALUE`.
     pub filters: Vec<String>,
-    /// The names of the collections to search; all if empty.
-    pub collections: Vec<Name>,
+    /// The collections to search, each with all that is nested in it; all if empty.
+    pub collections: Vec<Address>,
     /// Whether to leave the peers out.
     pub local: bool,
     /// How long to wait for peers in all, in seconds.
@@ -111,7 +115,12 @@ impl Operation for Search {
         if let Some(explanation) = &mut explain {
             explanation.searched(&plan, &results, peer_id(node)?);
         }
-        let answer = Answer::new(results, plan.offset as usize, &Highlighter::new(&plan.filter));
+        let answer = Answer::new(
+            peer_id(node)?,
+            results,
+            plan.offset as usize,
+            &Highlighter::new(&plan.filter),
+        );
         Ok(Answer { explain, ..answer }.grouped(groups))
     }
 }
@@ -139,7 +148,7 @@ struct Run<'a> {
     timeout: Duration,
     extra: Extra,
     /// Any of these collections that is neither here nor with a peer is a typing error.
-    named: &'a [Name],
+    named: &'a [Address],
 }
 
 impl Run<'_> {
@@ -158,7 +167,8 @@ impl Run<'_> {
         (federation.hops, federation.shortcuts) = (self.hops, self.shortcuts);
         let timeout = self.timeout - started.elapsed().min(patience);
         repairing(node, caller, || {
-            let coordinator = Coordinator::new(node, &federation, caller, timeout, self.extra)?;
+            let coordinator =
+                Coordinator::gather(node, &federation, caller, &query, timeout, self.extra)?;
             coordinator.search(query.clone(), plan.offset as usize, self.named)
         })
     }
@@ -170,11 +180,7 @@ impl Search {
         let mut conditions =
             self.filters.iter().map(|text| condition(text)).collect::<Result<Vec<_>>>()?;
         if !self.collections.is_empty() {
-            let named = |name: &Name| Filter::Equals {
-                field: attribute::COLLECTION.into(),
-                value: name.to_string(),
-            };
-            conditions.push(Filter::any_of(self.collections.iter().map(named).collect()));
+            conditions.push(among(&self.collections));
         }
         if !conditions.is_empty() {
             plan.filter = Filter::all_of([plan.filter].into_iter().chain(conditions).collect());
@@ -243,6 +249,21 @@ fn field(name: &str) -> Result<String> {
             "{name:?} is not a field; use a Dublin Core element such as `subject`, or `year`, `collection`, or a prefixed name"
         ))),
     }
+}
+
+/// Those with the same way down share a condition, which shows that they are searched alike.
+fn among(addresses: &[Address]) -> Filter {
+    let equals = |field: &str, value: String| Filter::Equals { field: field.into(), value };
+    let mut places = BTreeMap::<_, Vec<_>>::new();
+    for Address { collection, within } in addresses {
+        let named = equals(attribute::COLLECTION, collection.to_string());
+        places.entry(within).or_default().push(named);
+    }
+    let each = places.into_iter().map(|(within, names)| match within.is_top() {
+        true => Filter::any_of(names),
+        false => Filter::all_of(vec![Filter::any_of(names), equals(WITHIN, within.to_string())]),
+    });
+    Filter::any_of(each.collect())
 }
 
 fn condition(text: &str) -> Result<Filter> {

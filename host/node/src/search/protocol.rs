@@ -3,14 +3,18 @@
 //! A peer is a [`Caller`] with no name or address, so nothing private or restricted reaches it.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use stationer_index::{Demand, Highlighter, Offer, Position, Query, Ranking, Statistics, trim};
+use stationer_index::{
+    Demand, Highlighter, Offer, Position, Query, Ranking, Shard, Statistics, trim,
+};
 use stationer_model::plan::Filter;
 use stationer_model::{CollectionId, Digest, Name, Record, RecordId, Salt};
-use stationer_store::Collection;
+use stationer_store::{Branch, Collection, Line};
 
+use super::kin::without;
 use super::repairing;
 use crate::access::Caller;
 use crate::documents::{FullText, Passage, read_part};
@@ -28,9 +32,9 @@ pub(crate) enum Request {
     /// Answered by a [`Holding`] for each public collection.
     Statistics { filter: Filter },
     /// Answered by [`Offers`]. Only a query with a preference needs it.
-    Offer { query: Query, statistics: Statistics, demands: Vec<(CollectionId, Demand)> },
+    Offer { query: Query, statistics: Statistics, demands: Vec<(Portion, Demand)> },
     /// Answered by [`Rankings`].
-    Rank { query: Query, statistics: Statistics, collections: Vec<CollectionId> },
+    Rank { query: Query, statistics: Statistics, collections: Vec<Portion> },
     /// Answered by a [`Found`] or none for each of the first records.
     /// `highlight` asks for the passages of their files that fit it.
     Fetch { records: Vec<Wanted>, originals: bool, highlight: Option<Filter> },
@@ -60,6 +64,66 @@ pub(super) struct Holding {
     pub(super) name: Name,
     pub(super) version: Version,
     pub(super) statistics: Statistics,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) inheritance: Option<Inheritance>,
+}
+
+/// What a branch adds to its [`Holding`]. It is the same whoever asks, so it can be cached.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Inheritance {
+    pub(super) branch: Branch,
+    /// For each collection in its line, its statistics without what it has from that one.
+    without: Vec<Statistics>,
+}
+
+impl Holding {
+    pub(super) fn new(collection: &Collection, shard: &Shard, filter: &Filter) -> Result<Self> {
+        let inheritance = |branch: Branch| -> Result<_> {
+            let depths = (1..).take(branch.line.len());
+            let without = depths.map(|depth| shard.without_inherited(depth)?.statistics(filter));
+            Ok(Inheritance { without: without.collect::<Result<_, _>>()?, branch })
+        };
+        Ok(Self {
+            name: collection.name(),
+            version: Version { collection: collection.id(), position: shard.position() },
+            statistics: shard.statistics(filter)?,
+            inheritance: collection.branch().map(inheritance).transpose()?,
+        })
+    }
+
+    /// Its statistics without the records that are inherited through `depth` collections.
+    pub(super) fn without(&self, depth: Option<u8>) -> &Statistics {
+        let reduced =
+            || self.inheritance.as_ref()?.without.get(usize::from(depth?.checked_sub(1)?));
+        reduced().unwrap_or(&self.statistics)
+    }
+
+    /// The founder of its line, if it is a branch that has changed and added nothing.
+    pub(super) fn copied(&self) -> Option<CollectionId> {
+        let founder = self.inheritance.as_ref()?.branch.line.last()?;
+        (self.without(Some(1)).records() == 0).then_some(founder.collection)
+    }
+
+    pub(super) fn is_plausible_for(&self, filter: &Filter) -> bool {
+        self.statistics.is_plausible_for(filter)
+            && self.inheritance.as_ref().is_none_or(|Inheritance { branch, without }| {
+                without.len() == branch.line.len()
+                    && without.iter().all(|it| it.is_plausible_for(filter))
+            })
+    }
+}
+
+/// What is wanted of one collection.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) struct Portion {
+    pub(super) collection: CollectionId,
+    /// Not the records that are inherited through this many collections.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) without: Option<u8>,
+    /// Whether its ranking is to be compared with another's, and so must arrive whole.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_twin: bool,
 }
 
 /// The first tiers of each public collection that was asked for.
@@ -70,26 +134,35 @@ pub(super) struct Rankings {
     /// Of every public collection, so that the asker can tell whether its statistics still hold.
     pub(super) versions: Vec<Version>,
     pub(super) rankings: Vec<(CollectionId, Ranking)>,
+    /// Those that no node on the way may trim, or trim others by.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) twins: Vec<(CollectionId, Ranking)>,
 }
 
 impl Rankings {
     pub(super) fn is_plausible_for(&self, query: &Query) -> bool {
-        self.rankings.iter().all(|(_, ranking)| ranking.is_plausible_for(query))
+        self.rankings.iter().chain(&self.twins).all(|(_, ranking)| ranking.is_plausible_for(query))
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Wanted {
     /// Any public one if absent.
     pub(super) collection: Option<CollectionId>,
+    /// Only one of this name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) named: Option<Name>,
     pub(super) id: RecordId,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Found {
     pub(super) collection: Name,
-    /// With its owner's key, this gives the collection's lineage.
+    /// With its owner's key, this gives the collection's lineage, unless it is a branch.
     pub(super) salt: Salt,
+    /// If it is a branch, and the record was wanted from any collection.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) line: Option<Line>,
     pub(super) record: Record,
     pub(super) passages: Vec<Passage>,
 }
@@ -106,7 +179,7 @@ impl Found {
             None => Vec::new(),
         };
         let (collection, salt) = (collection.name(), collection.head().commit.salt);
-        Ok(Self { collection, salt, record, passages })
+        Ok(Self { collection, salt, line: None, record, passages })
     }
 }
 
@@ -165,14 +238,8 @@ pub(crate) fn merge_rankings<'a>(query: &Query, replies: impl Iterator<Item = &'
 }
 
 fn statistics(node: &Node, peer: &Caller, filter: &Filter) -> Result<Vec<Holding>> {
-    let holding = |collection| {
-        let shard = searchable(node, &collection)?;
-        Ok(Holding {
-            name: collection.name(),
-            version: Version { collection: collection.id(), position: shard.position() },
-            statistics: shard.statistics(filter)?,
-        })
-    };
+    let holding =
+        |collection: Arc<_>| Holding::new(&collection, &searchable(node, &collection)?, filter);
     peer.visible(node).into_iter().map(holding).collect()
 }
 
@@ -181,12 +248,14 @@ fn offer(
     peer: &Caller,
     query: &Query,
     statistics: &Statistics,
-    demands: &[(CollectionId, Demand)],
+    demands: &[(Portion, Demand)],
 ) -> Result<Offers> {
     let mut offers = Offers::new();
     for collection in peer.visible(node) {
-        if let Some(&(id, demand)) = demands.iter().find(|(id, _)| *id == collection.id()) {
-            offers.insert(id, searchable(node, &collection)?.offer(query, statistics, demand)?);
+        let id = collection.id();
+        if let Some(&(portion, demand)) = demands.iter().find(|(it, _)| it.collection == id) {
+            let shard = without(&searchable(node, &collection)?, portion.without)?;
+            offers.insert(id, shard.offer(query, statistics, demand)?);
         }
     }
     Ok(offers)
@@ -197,17 +266,19 @@ fn rank(
     peer: &Caller,
     query: &Query,
     statistics: &Statistics,
-    wanted: &[CollectionId],
+    wanted: &[Portion],
 ) -> Result<Rankings> {
-    let (mut versions, mut rankings) = (Vec::new(), Vec::new());
+    let (mut versions, mut rankings, mut twins) = (Vec::new(), Vec::new(), Vec::new());
     for collection in peer.visible(node) {
         let shard = searchable(node, &collection)?;
         versions.push(Version { collection: collection.id(), position: shard.position() });
-        if wanted.contains(&collection.id()) {
-            rankings.push((collection.id(), shard.search(query, statistics)?));
+        if let Some(portion) = wanted.iter().find(|it| it.collection == collection.id()) {
+            let ranking = without(&shard, portion.without)?.search(query, statistics)?;
+            let list = if portion.is_twin { &mut twins } else { &mut rankings };
+            list.push((collection.id(), ranking));
         }
     }
-    Ok(Rankings { versions, rankings })
+    Ok(Rankings { versions, rankings, twins })
 }
 
 fn fetch(
@@ -217,10 +288,13 @@ fn fetch(
     originals: bool,
     highlighter: Option<Highlighter>,
 ) -> Result<Vec<Option<Found>>> {
-    let (public, mut replies, mut bytes) = (peer.visible(node), Vec::new(), 0);
-    for Wanted { collection: within, id } in wanted {
-        let candidates =
-            public.iter().filter(|collection| within.is_none_or(|id| id == collection.id()));
+    let (mut public, mut replies, mut bytes) = (peer.visible(node), Vec::new(), 0);
+    public.sort_by_key(|it| it.head().commit.branch.as_ref().map(|branch| branch.line.len()));
+    for Wanted { collection: within, named, id } in wanted {
+        let candidates = public.iter().filter(|collection| {
+            within.is_none_or(|id| id == collection.id())
+                && named.as_ref().is_none_or(|name| *name == collection.name())
+        });
         let mut held = candidates
             .filter_map(|collection| Some((collection, collection.get(*id).transpose()?)));
         let Some((collection, record)) = held.next() else {
@@ -233,7 +307,9 @@ fn fetch(
         }
         bytes += record.fields.text_bytes()
             + record.original.as_ref().map_or(0, |original| original.bytes.len());
-        replies.push(Some(Found::new(node, collection, record, highlighter.as_ref())?));
+        let line = collection.branch().filter(|_| within.is_none()).map(|branch| branch.line);
+        let found = Found::new(node, collection, record, highlighter.as_ref())?;
+        replies.push(Some(Found { line, ..found }));
         if bytes >= FETCH_BYTES {
             break;
         }

@@ -188,7 +188,7 @@ impl Catalog {
     }
 
     pub(super) fn collections(&self, options: &Options) -> Result<Vec<Pairs>> {
-        let describe = |Described { id, name, description, records, created }| {
+        let describe = |Described { id, name, description, records, created, .. }| {
             pairs([
                 ("name", name.to_string()),
                 ("id", id.to_string()),

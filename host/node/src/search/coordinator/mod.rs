@@ -6,6 +6,7 @@
 
 mod page;
 mod panel;
+mod seats;
 mod sums;
 mod tiers;
 
@@ -14,12 +15,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use stationer_index::{Merged, Query, Ranking, Shard, Tiering, merge};
-use stationer_model::{CollectionId, Name};
+use stationer_model::{Address, CollectionId, Name};
 use stationer_store::Collection;
 
 use self::panel::Panel;
+use self::seats::Seats;
 use self::sums::Sums;
-use super::protocol::{Rankings, Request};
+use super::protocol::{Holding, Rankings, Request};
 use super::{FacetValue, Match, Results};
 use crate::access::{Caller, Role};
 use crate::federation::{Federation, Path};
@@ -44,18 +46,23 @@ pub(super) struct Coordinator<'a> {
     local: Vec<Local>,
     panel: Panel<'a>,
     refreshes: u32,
+    /// Whether [twins](seats) may still count once.
+    may_pair: bool,
     candidates: u64,
 }
 
 struct Local {
     collection: Arc<Collection>,
     shard: Shard,
+    holding: Holding,
 }
 
 /// A ranking, and where its records are.
 struct Part {
     source: Source,
     ranking: Ranking,
+    /// The peers' collections that gave the same ranking, and must give the same records.
+    twins: Vec<(Path, CollectionId)>,
 }
 
 enum Source {
@@ -64,17 +71,27 @@ enum Source {
 }
 
 impl<'a> Coordinator<'a> {
-    pub(super) fn new(
+    /// Holds the first round.
+    pub(super) fn gather(
         node: &'a Node,
         federation: &'a Federation<'a>,
         caller: &'a Caller,
+        query: &Query,
         timeout: Duration,
         extra: Extra,
     ) -> Result<Self> {
-        let open = |collection| Ok(Local { shard: searchable(node, &collection)?, collection });
-        let local = caller.visible(node).into_iter().map(open).collect::<Result<_>>()?;
-        let panel = Panel::new(federation, timeout);
-        Ok(Self { node, caller, extra, local, panel, refreshes: 0, candidates: 0 })
+        let open = |collection| Ok((searchable(node, &collection)?, collection));
+        let shards = caller.visible(node).into_iter().map(open).collect::<Result<Vec<_>>>()?;
+        let mut panel = Panel::new(federation, timeout);
+        let call = panel.call(&query.filter)?;
+        let count = |(shard, collection): (Shard, Arc<Collection>)| {
+            let holding = Holding::new(&collection, &shard, &query.filter)?;
+            Ok(Local { collection, shard, holding })
+        };
+        let local = shards.into_iter().map(count).collect::<Result<_>>()?;
+        panel.seat(call, &query.filter);
+        let may_pair = query.tiers.is_none();
+        Ok(Self { node, caller, extra, local, panel, refreshes: 0, may_pair, candidates: 0 })
     }
 
     /// Fails if one of the `named` collections is known to be nowhere.
@@ -82,18 +99,12 @@ impl<'a> Coordinator<'a> {
         mut self,
         mut query: Query,
         offset: usize,
-        named: &[Name],
+        named: &[Address],
     ) -> Result<Results> {
-        let (call, mut sums) = (self.panel.call(&query.filter)?, Sums::new(self.node));
-        for local in &self.local {
-            sums.add_own(&local.collection, &local.shard.statistics(&query.filter)?);
-        }
-        self.panel.seat(call, &query.filter);
-        sums.add(None, &self.panel.passed_over);
-
-        // Each repeat follows a dropped peer, a refresh or a deepening, and all three are bounded.
+        // Each repeat follows a dropped peer, a refresh, a deepening or twins that differ, and all
+        // are bounded.
         loop {
-            let Some((ranked, parts)) = self.rank(&query, sums.clone())? else { continue };
+            let Some((ranked, parts)) = self.rank(&query)? else { continue };
             let merged =
                 merge(&ranked, &parts.iter().map(|part| &part.ranking).collect::<Vec<_>>());
             if let Some(deeper) = query.deepened().filter(|_| !merged.facets_exact) {
@@ -102,7 +113,7 @@ impl<'a> Coordinator<'a> {
                 self.fetch(&query, &parts, merged.hits.get(offset..).unwrap_or_default())?
             {
                 self.panel.refusal().filter(|_| merged.total == 0).map_or(Ok(()), Err)?;
-                named.iter().try_for_each(|name| self.check_exists(name))?;
+                named.iter().try_for_each(|it| self.check_exists(&it.collection))?;
                 return Ok(self.results(merged, hits));
             }
         }
@@ -120,58 +131,71 @@ impl<'a> Coordinator<'a> {
 
     /// Has each collection ranked by its holder, and gives the query to merge the rankings with.
     /// `None` if a peer failed, or if the statistics turned out not to be those of the rankings.
-    fn rank(&mut self, query: &Query, mut sums: Sums<'_>) -> Result<Option<(Query, Vec<Part>)>> {
-        let (mut remote, mut shards) = (Vec::new(), BTreeMap::<Path, Vec<usize>>::new());
-        for (path, holding) in self.panel.holders() {
-            sums.add(path.realm(), &holding.statistics);
-            shards.entry(path.clone()).or_default().push(remote.len());
-            remote.push((holding.version.collection, path.clone()));
+    fn rank(&mut self, query: &Query) -> Result<Option<(Query, Vec<Part>)>> {
+        let mut sums = Sums::new(self.node);
+        sums.add(None, &self.panel.passed_over);
+        let seats = self.seats(query, &mut sums)?;
+        let Seats { remote, local } = &seats;
+        let mut shards = BTreeMap::<Path, Vec<usize>>::new();
+        for (shard, seat) in remote.iter().enumerate() {
+            shards.entry(seat.path.clone()).or_default().push(shard);
         }
-        let mut tiering = Tiering::new(query, remote.len() + self.local.len())?;
+
+        let mut tiering = Tiering::new(query, remote.len() + local.len())?;
         if let Some(tiering) = &mut tiering
-            && !self.settle(tiering, query, &remote, &sums)?
+            && !self.settle(tiering, query, &seats, &sums)?
         {
             return Ok(None);
         }
 
         let request = |(path, shards): (&Path, &Vec<usize>)| {
-            let collections = shards.iter().map(|&shard| remote[shard].0).collect();
+            let collections = shards.iter().map(|&shard| remote[shard].portion).collect();
             let query =
                 tiering.as_ref().map_or_else(|| query.clone(), |it| it.query_for(shards.clone()));
             (path.clone(), Request::Rank { query, statistics: sums.of(path.realm()), collections })
         };
         let (asked, before) = (self.panel.ask(shards.iter().map(request)), self.panel.len());
-
         let query = tiering.map_or_else(|| query.clone(), |tiering| tiering.query());
-        let rank_local = |Local { collection, shard }: &Local| {
+        let rank_local = |(Local { collection, .. }, shard): (&Local, &Shard)| {
             let ranking = shard.search(&query, sums.of_own(collection))?;
-            Ok(Part { source: Source::Here(collection.clone()), ranking })
+            Ok(Part { source: Source::Here(collection.clone()), ranking, twins: Vec::new() })
         };
-        let mut parts = self.local.iter().map(rank_local).collect::<Result<Vec<_>>>()?;
+        let mut parts = self.local.iter().zip(local).map(rank_local).collect::<Result<Vec<_>>>()?;
 
         // A ranking that was not asked for may have had others' hits trimmed off on its way here.
         let is_plausible = |path: &Path, reply: &Rankings| {
-            let mut wanted =
-                shards[path].iter().map(|&shard| remote[shard].0).collect::<HashSet<_>>();
-            reply.rankings.iter().all(|(id, _)| wanted.remove(id)) && reply.is_plausible_for(&query)
+            let portions = shards[path].iter().map(|&shard| remote[shard].portion);
+            let mut wanted: HashSet<_> = portions.map(|it| (it.collection, it.is_twin)).collect();
+            reply.rankings.iter().all(|&(id, _)| wanted.remove(&(id, false)))
+                && reply.twins.iter().all(|&(id, _)| wanted.remove(&(id, true)))
+                && reply.is_plausible_for(&query)
         };
-        let mut stale = Vec::new();
-        for (path, Rankings { versions, rankings }) in self.panel.collect(asked, is_plausible) {
+        let (mut stale, mut ranked) = (Vec::new(), BTreeMap::new());
+        for (path, Rankings { versions, rankings, twins }) in
+            self.panel.collect(asked, is_plausible)
+        {
             let known = self.panel.holdings(&path).iter().map(|holding| holding.version);
             if self.refreshes < MAX_REFRESHES && !known.eq(versions) {
                 stale.push(path.clone());
             }
-            for (collection, ranking) in rankings {
+            for (collection, ranking) in rankings.into_iter().chain(twins) {
                 self.candidates += ranking.ids().len() as u64;
-                parts.push(Part { source: Source::Peer(path.clone(), collection), ranking });
+                ranked.insert((path.clone(), collection), ranking);
             }
         }
         if !stale.is_empty() {
             self.refreshes += 1;
             self.panel.refresh(stale, &query.filter);
             return Ok(None);
+        } else if self.panel.len() < before {
+            return Ok(None);
         }
-        Ok((self.panel.len() == before).then_some((query, parts)))
+        let Some(theirs) = seats.parts(ranked) else {
+            self.may_pair = false;
+            return Ok(None);
+        };
+        parts.extend(theirs);
+        Ok(Some((query, parts)))
     }
 
     fn results(self, merged: Merged, hits: Vec<Match>) -> Results {

@@ -12,8 +12,8 @@ use crate::search::protocol::{Found, Request, Wanted};
 use crate::{Result, network};
 
 impl Coordinator<'_> {
-    /// Gets the records of one page. `None` if a peer failed. A record that was deleted since it
-    /// was ranked is left out.
+    /// Gets the records of one page. `None` if a peer failed, or twins differ. A record that was
+    /// deleted since it was ranked is left out.
     pub(super) fn fetch(
         &mut self,
         query: &Query,
@@ -32,17 +32,28 @@ impl Coordinator<'_> {
                     .map(|record| Found::new(self.node, collection, record, highlighter.as_ref()))
                     .transpose()?,
                 Source::Peer(path, collection) => {
-                    let record = Wanted { collection: Some(*collection), id: hit.id };
+                    let record = Wanted { collection: Some(*collection), named: None, id: hit.id };
                     wanted.entry(path.clone()).or_default().push((place, record));
                     None
                 }
             });
         }
 
+        // Twins' records are put after the page's, each with the place of the one that it repeats.
+        let mut repeated = Vec::new();
+        for (place, hit) in page.iter().enumerate() {
+            for (path, collection) in &parts[hit.ranking].twins {
+                let record = Wanted { collection: Some(*collection), named: None, id: hit.id };
+                wanted.entry(path.clone()).or_default().push((found.len(), record));
+                found.push(None);
+                repeated.push(place);
+            }
+        }
+
         let (before, originals) = (self.panel.len(), self.extra == Extra::Originals);
         while !wanted.is_empty() {
             let asked = self.panel.ask(wanted.iter().map(|(path, waiting)| {
-                let records = waiting.iter().map(|&(_, record)| record).collect();
+                let records = waiting.iter().map(|(_, record)| record.clone()).collect();
                 (path.clone(), Request::Fetch { records, originals, highlight: highlight.cloned() })
             }));
             let is_plausible = |path: &Path, records: &Vec<Option<Found>>| {
@@ -56,6 +67,16 @@ impl Coordinator<'_> {
                 return Ok(None);
             }
             wanted.retain(|_, records| !records.is_empty());
+        }
+
+        let differs = |(&place, twin): (&usize, &Option<Found>)| match (&found[place], twin) {
+            (Some(shown), Some(twin)) => !shown.record.differences(&twin.record).is_empty(),
+            (None, twin) => twin.is_some(),
+            (Some(_), None) => false,
+        };
+        if repeated.iter().zip(&found[page.len()..]).any(differs) {
+            self.may_pair = false;
+            return Ok(None);
         }
 
         let this = network::peer_id(self.node)?;

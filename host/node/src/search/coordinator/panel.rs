@@ -94,8 +94,6 @@ impl<'a> Panel<'a> {
         let is_partial = !self.missing.is_empty() || self.took_shortcut || self.beyond_hops;
         if is_partial || self.holdings.values().any(has_it) {
             return Ok(true);
-        } else if self.passed_over.records() == 0 {
-            return Ok(false);
         }
         let filter =
             Filter::Equals { field: attribute::COLLECTION.into(), value: name.to_string() };
@@ -144,7 +142,7 @@ impl<'a> Panel<'a> {
     ) {
         let plausible = self.sift(replies, |_, holdings| {
             holdings.len() <= MAX_COLLECTIONS_PER_PEER
-                && holdings.iter().all(|holding| holding.statistics.is_plausible_for(filter))
+                && holdings.iter().all(|holding| holding.is_plausible_for(filter))
         });
         self.holdings.extend(plausible);
     }

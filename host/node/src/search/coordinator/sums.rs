@@ -12,7 +12,6 @@ use stationer_store::Collection;
 use crate::Node;
 use crate::network::Realm;
 
-#[derive(Clone)]
 pub(super) struct Sums<'a> {
     node: &'a Node,
     public: Statistics,

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use stationer_index::{Demand, Query, Tiering};
-use stationer_model::CollectionId;
 
-use super::{Coordinator, Sums};
+use super::{Coordinator, Seats, Sums};
 use crate::Result;
 use crate::federation::Path;
-use crate::search::protocol::{Offers, Request};
+use crate::search::protocol::{Offers, Portion, Request};
 
 impl Coordinator<'_> {
     /// Meets the demands of `tiering`, whose shards are the `remote` collections and then the
@@ -17,7 +16,7 @@ impl Coordinator<'_> {
         &mut self,
         tiering: &mut Tiering<'_>,
         query: &Query,
-        remote: &[(CollectionId, Path)],
+        Seats { remote, local }: &Seats,
         sums: &Sums<'_>,
     ) -> Result<bool> {
         let before = self.panel.len();
@@ -28,10 +27,10 @@ impl Coordinator<'_> {
             }
             let (there, here): (Vec<_>, Vec<_>) =
                 demands.into_iter().partition(|(shard, _)| *shard < remote.len());
-            let mut by_peer = BTreeMap::<Path, Vec<(CollectionId, Demand)>>::new();
+            let mut by_peer = BTreeMap::<Path, Vec<(Portion, Demand)>>::new();
             for &(shard, demand) in &there {
-                let (collection, path) = &remote[shard];
-                by_peer.entry(path.clone()).or_default().push((*collection, demand));
+                let seat = &remote[shard];
+                by_peer.entry(seat.path.clone()).or_default().push((seat.portion, demand));
             }
             let request = |(path, demands): (&Path, &Vec<_>)| {
                 let (query, statistics) = (query.clone(), sums.of(path.realm()));
@@ -40,23 +39,23 @@ impl Coordinator<'_> {
             let asked = self.panel.ask(by_peer.iter().map(request));
 
             for (shard, demand) in here {
-                let local = &self.local[shard - remote.len()];
+                let at = shard - remote.len();
                 tiering.accept(
                     shard,
-                    local.shard.offer(query, sums.of_own(&local.collection), demand)?,
+                    local[at].offer(query, sums.of_own(&self.local[at].collection), demand)?,
                 );
             }
 
             let is_plausible = |path: &Path, offers: &Offers| {
                 offers.iter().all(|(id, offer)| {
-                    let demanded = by_peer[path].iter().find(|(collection, _)| collection == id);
+                    let demanded = by_peer[path].iter().find(|(it, _)| it.collection == *id);
                     demanded.is_some_and(|&(_, demand)| offer.is_plausible_for(query, demand))
                 })
             };
             let mut replies = BTreeMap::from_iter(self.panel.collect(asked, is_plausible));
             for (shard, _) in there {
                 // If the collection is gone, the ranking will show that the statistics are stale.
-                let (collection, path) = &remote[shard];
+                let (path, collection) = (&remote[shard].path, &remote[shard].portion.collection);
                 let offer = replies.get_mut(path).and_then(|offers| offers.remove(collection));
                 tiering.accept(shard, offer.unwrap_or_default());
             }

@@ -5,6 +5,7 @@
 
 pub mod access;
 pub mod backbone;
+pub mod branches;
 pub mod catalog;
 pub mod collections;
 pub mod communities;
@@ -23,6 +24,7 @@ mod operation;
 pub mod outline;
 mod parallel;
 pub mod preservation;
+pub mod proposals;
 pub mod query;
 pub mod records;
 mod replication;
@@ -34,6 +36,7 @@ pub mod status;
 pub mod suggestions;
 pub mod transfer;
 pub mod trust;
+mod turns;
 pub mod upkeep;
 
 use std::path::PathBuf;
@@ -75,6 +78,8 @@ pub struct Node {
     key: SecretKey,
     accounts: Accounts,
     library: Library,
+    branches: branches::Branches,
+    mail: proposals::Mail,
     custody: Custody,
     preservation: Preservation,
     registry: Registry,
@@ -103,6 +108,8 @@ impl Node {
         let accounts = Accounts::new(root);
         let library = Library::open(&directory)?;
         let custody = Custody::open(root, &library)?;
+        let (branches, mail) =
+            (branches::Branches::open(root, &library)?, proposals::Mail::open(root)?);
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
         let preservation = Preservation::open(root)?;
@@ -113,6 +120,8 @@ impl Node {
             key,
             accounts,
             library,
+            branches,
+            mail,
             custody,
             preservation,
             registry,

@@ -2,7 +2,6 @@
 //!
 //! The store checks all that arrives. This only carries it, and decides who may ask.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -16,11 +15,12 @@ use crate::network::{Network, answer};
 use crate::{Error, Node, Result, custody};
 
 const PART_BYTES: usize = 4 << 20;
+const MAX_COMMIT_BYTES: usize = 16 << 20;
 const PART_TIMEOUT: Duration = Duration::from_secs(20);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Request {
+pub(crate) enum Request {
     /// Answered by the signed commit with this number, as JSON.
     Commit { collection: CollectionId, sequence: u64, offset: usize },
     /// Answered by one of its packs.
@@ -42,73 +42,91 @@ impl Part {
     }
 }
 
+impl Request {
+    pub(crate) fn collection(&self) -> CollectionId {
+        let (Self::Commit { collection, .. } | Self::Pack { collection, .. }) = self;
+        *collection
+    }
+
+    /// The answer of a collection that the asker may pull.
+    pub(crate) fn supplied_by(
+        &self,
+        collection: &Collection,
+        disclosure: Disclosure,
+    ) -> Result<Option<Part>> {
+        Ok(match *self {
+            Self::Commit { sequence, offset, .. } => {
+                collection.supply_commit(sequence)?.map(|it| Part::of(&it.to_json(), offset))
+            }
+            Self::Pack { sequence, number, offset, .. } => collection
+                .supply_pack(sequence, number, disclosure)?
+                .map(|it| Part::of(&it, offset)),
+        })
+    }
+}
+
+/// Answers the super-peer that has custody. Branches ask through [`crate::branches`].
 pub(crate) fn respond(node: &Node, peer: PeerId, request: &[u8]) -> Vec<u8> {
-    answer(request, |request| match request {
-        Request::Commit { collection, sequence, offset } => {
-            let commit = granted(node, peer, collection)?.0.supply_commit(sequence)?;
-            Ok(commit.map(|commit| Part::of(&commit.to_json(), offset)))
-        }
-        Request::Pack { collection, sequence, number, offset } => {
-            let (collection, disclosure) = granted(node, peer, collection)?;
-            let pack = collection.supply_pack(sequence, number, disclosure)?;
-            Ok(pack.map(|pack| Part::of(&pack, offset)))
-        }
+    answer(request, |request: Request| {
+        request.supplied_by(
+            &*custody::handed_to(node, peer, request.collection())?,
+            Disclosure::Current,
+        )
     })
 }
 
-/// A history that `peer` may pull, and how much of its content. Being public is not enough.
-fn granted(node: &Node, peer: PeerId, id: CollectionId) -> Result<(Arc<Collection>, Disclosure)> {
-    Ok((custody::handed_to(node, peer, id)?, Disclosure::Current))
-}
-
-/// A peer to pull from.
+/// A peer to pull from, and the way to ask it.
 pub(crate) struct Source<'a> {
-    pub(crate) network: &'a Network,
     pub(crate) peer: PeerId,
+    pub(crate) ask: &'a dyn Fn(Request) -> Result<Option<Part>>,
 }
 
 impl Source<'_> {
     pub(crate) fn commit(&self, collection: CollectionId, sequence: u64) -> Result<Envelope> {
-        let request = |offset| Request::Commit { collection, sequence, offset };
-        let json = self.gather(Protocol::History, PART_BYTES, request)?;
-        serde_json::from_slice(&json.ok_or_else(|| self.failed("it lacks the commit"))?)
-            .map_err(|_| self.failed("its commit is malformed"))
+        let part = |offset| (self.ask)(Request::Commit { collection, sequence, offset });
+        let json = gather(self.peer, MAX_COMMIT_BYTES, part)?;
+        serde_json::from_slice(&json.ok_or_else(|| failed(self.peer, "it lacks the commit"))?)
+            .map_err(|_| failed(self.peer, "its commit is malformed"))
     }
 
     /// Pack `number` of a commit, unchecked.
     pub(crate) fn pack(&self, incoming: &Incoming, number: usize) -> Result<Vec<u8>> {
         let (collection, sequence) = (incoming.collection(), incoming.head().sequence);
-        let request = |offset| Request::Pack { collection, sequence, number, offset };
-        self.gather(Protocol::History, MAX_PACK_BYTES, request)?
-            .ok_or_else(|| self.failed("it lacks the pack"))
+        let part = |offset| (self.ask)(Request::Pack { collection, sequence, number, offset });
+        gather(self.peer, MAX_PACK_BYTES, part)?
+            .ok_or_else(|| failed(self.peer, "it lacks the pack"))
     }
+}
 
-    /// Joins the [`Part`]s of an answer of at most `limit` bytes. `None` if the peer has none.
-    pub(crate) fn gather<R: Serialize>(
-        &self,
-        protocol: Protocol,
-        limit: usize,
-        request: impl Fn(usize) -> R,
-    ) -> Result<Option<Vec<u8>>> {
-        let mut whole = Vec::new();
-        loop {
-            let part =
-                self.network.ask_one(self.peer, protocol, request(whole.len()), PART_TIMEOUT);
-            let Some(Part { bytes, is_last }) = part.map_err(|reason| self.failed(&reason))? else {
-                return Ok(None);
-            };
-            whole.extend_from_slice(&bytes);
-            if whole.len() > limit {
-                return Err(self.failed("its answer is too large"));
-            } else if is_last {
-                return Ok(Some(whole));
-            } else if bytes.len() < PART_BYTES {
-                return Err(self.failed("its answer comes in parts that are too small"));
-            }
+/// Asks a peer that is connected for a [`Part`].
+pub(crate) fn ask_directly(
+    network: &Network,
+    (peer, protocol): (PeerId, Protocol),
+    request: impl Serialize,
+) -> Result<Option<Part>> {
+    network.ask_one(peer, protocol, request, PART_TIMEOUT).map_err(|reason| failed(peer, &reason))
+}
+
+/// Joins the [`Part`]s of an answer of at most `limit` bytes. `None` if the peer has none.
+pub(crate) fn gather(
+    peer: PeerId,
+    limit: usize,
+    part: impl Fn(usize) -> Result<Option<Part>>,
+) -> Result<Option<Vec<u8>>> {
+    let mut whole = Vec::new();
+    while let Some(Part { bytes, is_last }) = part(whole.len())? {
+        whole.extend_from_slice(&bytes);
+        if whole.len() > limit {
+            return Err(failed(peer, "its answer is too large"));
+        } else if is_last {
+            return Ok(Some(whole));
+        } else if bytes.len() < PART_BYTES {
+            return Err(failed(peer, "its answer comes in parts that are too small"));
         }
     }
+    Ok(None)
+}
 
-    fn failed(&self, reason: &str) -> Error {
-        Error::failed(format!("cannot pull from {}: {reason}", self.peer))
-    }
+fn failed(peer: PeerId, reason: &str) -> Error {
+    Error::failed(format!("cannot pull from {peer}: {reason}"))
 }

@@ -1,6 +1,6 @@
 //! The benchmarks. Each figure is a ratio or a size, measured in one run beside its target.
 //!
-//! `cargo xtask bench [import|oai|sparql|sandbox|large|replicate]...` builds and runs this.
+//! `cargo xtask bench [import|oai|sparql|sandbox|large|replicate|update]...` builds and runs this.
 
 mod corpus;
 mod import;
@@ -11,6 +11,7 @@ mod replicate;
 mod sandbox;
 mod server;
 mod sparql;
+mod update;
 
 use std::env;
 use std::path::PathBuf;
@@ -20,7 +21,8 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::corpus::Corpus;
 use crate::import::Imported;
 
-const BENCHMARKS: [&str; 6] = ["import", "oai", "sparql", "sandbox", "large", "replicate"];
+const BENCHMARKS: [&str; 7] =
+    ["import", "oai", "sparql", "sandbox", "large", "replicate", "update"];
 
 /// The program's own, so that the host's side of a call costs what it does there.
 #[global_allocator]
@@ -60,6 +62,9 @@ fn main() -> Result<()> {
     }
     if is_wanted("replicate") {
         verdicts.extend(replicate::run(&stationer)?);
+    }
+    if is_wanted("update") {
+        verdicts.extend(update::run(&corpus()?, &stationer)?);
     }
     println!();
     verdicts.iter().for_each(|verdict| println!("{verdict}"));

@@ -83,3 +83,8 @@ impl fmt::Display for Verdict {
         write!(f, "{outcome} {what}: {measured:.2} {unit} (target: {relation} {bound})")
     }
 }
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}

@@ -12,7 +12,7 @@ use serde_json::Value;
 use stationer_model::{Digest, Hasher};
 
 use crate::measure::Target::AtMost;
-use crate::measure::{MB, Verdict, cost, disk_bytes};
+use crate::measure::{MB, Verdict, cost, disk_bytes, median};
 use crate::server::Server;
 
 const FILE_MB: u64 = 1000;
@@ -136,9 +136,4 @@ fn replicate(stationer: &Path, file: &Path, flags: &[&str]) -> Result<Replicatio
         owner_peak_bytes: owner.peak_bytes()?,
         holder_peak_bytes: holder.peak_bytes()?,
     })
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }

@@ -1,5 +1,6 @@
 //! The commands. Each turns its arguments into an operation, and its report into words.
 
+mod branch;
 mod channel;
 mod collection;
 mod community;
@@ -18,6 +19,7 @@ mod package;
 mod plugin;
 mod preservation;
 mod preserve;
+mod proposal;
 mod query;
 mod record;
 mod reprocess;
@@ -86,6 +88,21 @@ pub enum Command {
     Suggestions(suggestions::Command),
     #[command(flatten)]
     Outline(outline::Command),
+    /// List the collections and records at a place, on this node or a peer
+    Browse(branch::Browse),
+    /// Copy a collection, to work on it or to mirror it
+    Branch(branch::Branch),
+    /// Merge into a branch what is new in its source
+    Update(branch::Update),
+    /// Offer a branch's changes to its source
+    Propose(proposal::Propose),
+    /// List, read, comment on and withdraw proposals
+    #[command(subcommand)]
+    Proposal(proposal::Command),
+    /// Merge some or all of a proposal's changes
+    Accept(proposal::Accept),
+    /// Decline some or all of a proposal's changes
+    Reject(proposal::Decision),
     /// Keep copies of a collection on other nodes, to a stated reliability
     Preserve(preserve::Preserve),
     /// Check every stored byte and every copy, and mend what is damaged or lost
@@ -169,6 +186,13 @@ impl Command {
             Self::Conflicts(command) => command.run(context),
             Self::Suggestions(command) => command.run(context),
             Self::Outline(command) => command.run(context),
+            Self::Browse(arguments) => arguments.run(context),
+            Self::Branch(arguments) => arguments.run(context),
+            Self::Update(arguments) => arguments.run(context),
+            Self::Propose(arguments) => arguments.run(context),
+            Self::Accept(arguments) => arguments.run(context),
+            Self::Reject(arguments) => arguments.reject(context),
+            Self::Proposal(command) => command.run(context),
             Self::Preserve(arguments) => arguments.run(context),
             Self::Audit(arguments) => arguments.run(context),
             Self::Preservation(arguments) => arguments.run(context),

@@ -1,5 +1,6 @@
 //! The routes. Each module declares its own, beside their handlers.
 
+mod branches;
 mod collections;
 mod communities;
 mod components;
@@ -11,6 +12,7 @@ mod lookup;
 mod node;
 mod outline;
 mod preservation;
+mod proposals;
 mod query;
 mod records;
 mod search;
@@ -49,6 +51,8 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         conflicts::routes,
         suggestions::routes,
         outline::routes,
+        branches::routes,
+        proposals::routes,
         preservation::routes,
         upkeep::routes,
         components::routes,

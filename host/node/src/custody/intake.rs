@@ -11,7 +11,8 @@ use super::protocol::{Offered, Request, Standing};
 use super::wards::Claim;
 use super::{Terms, holder};
 use crate::documents::HeldTexts;
-use crate::replication::Source;
+use crate::network::Network;
+use crate::replication::{Source, ask_directly, gather};
 use crate::{Error, Node, Result};
 
 /// How long one offer is pulled for. The next goes on from there.
@@ -49,8 +50,10 @@ pub(super) fn pull(
     let (Some(_seat), Some(network)) = (node.custody.pulls.enter(), node.link.present()) else {
         return Ok(Standing::Waiting { reason: "it is busy with other peers".into() });
     };
-    let source = Source { network: &network, peer: claim.owner };
-    let intake = Intake { node, claim, terms, source, deadline: Instant::now() + TURN };
+    let ask = &|request| ask_directly(&network, (claim.owner, Protocol::History), request);
+    let source = Source { peer: claim.owner, ask };
+    let intake =
+        Intake { node, claim, terms, network: &network, source, deadline: Instant::now() + TURN };
     let mut heads = heads.to_vec();
     let begun = claim.ward().incoming.as_ref().map(Incoming::collection);
     heads.sort_by_key(|head| Some(head.collection) != begun);
@@ -81,6 +84,7 @@ struct Intake<'a> {
     node: &'a Node,
     claim: &'a Claim<'a>,
     terms: &'a Terms,
+    network: &'a Network,
     source: Source<'a>,
     deadline: Instant,
 }
@@ -146,7 +150,10 @@ impl Intake<'_> {
                 return Err(Error::failed(format!("{} sends text too slowly", self.claim.owner)));
             }
             let request = |offset| Request::Text { collection, record: id, key, offset };
-            let Some(json) = self.source.gather(Protocol::Custody, MAX_TEXT_BYTES, request)? else {
+            let owner = self.claim.owner;
+            let part =
+                |offset| ask_directly(self.network, (owner, Protocol::Custody), request(offset));
+            let Some(json) = gather(owner, MAX_TEXT_BYTES, part)? else {
                 continue;
             };
             if is_whole && Digest::of(&json) != key {

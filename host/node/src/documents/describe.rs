@@ -6,7 +6,7 @@ use std::path::Path;
 use stationer_model::{Attachment, Digest, Field, Fields, Options, Record};
 use stationer_sandbox::Output;
 
-use super::processing::Keeping;
+use super::processing::{Keeping, head_of};
 use super::{FullText, Processor, TEXT};
 use crate::transfer::{Log, Place};
 use crate::{Input, Node, Result};
@@ -74,6 +74,15 @@ impl Stored {
         examined.file.text = std::mem::take(&mut examined.text).store(&node.library.files)?;
         Ok(examined)
     }
+}
+
+/// Extracts and stores the text of a stored file, if a processor finds any.
+pub(crate) fn extract_text(node: &Node, file: &Attachment) -> Result<Option<Digest>> {
+    let file = Attachment { awaited: false, ..file.clone() };
+    let processor =
+        Processor::find(node, TEXT, &head_of(node, &file)?, &file.name).unwrap_or_default();
+    let stored = Stored { input: Input::default(), file, is_repeat: false, processor };
+    Ok(stored.examine(node, &Options::new())?.file.text)
 }
 
 impl Examined {

@@ -11,7 +11,7 @@ mod texts;
 mod twins;
 
 pub use attach::Attach;
-pub(crate) use describe::{Examined, Stored, fields};
+pub(crate) use describe::{Examined, Stored, extract_text, fields};
 pub(crate) use passages::{FullText, Passage};
 pub use process::{Process, Processed, Subject};
 pub(crate) use processing::{Processor, TEXT, count_pages, process};

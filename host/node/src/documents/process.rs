@@ -108,6 +108,7 @@ impl Process {
         let keeping =
             if matches!(clearance, Clearance::Full) { Keeping::Always } else { Keeping::Rationed };
         let derive = || {
+            let file = &crate::branches::obtain(node, &held.collection, held.id, file)?;
             let (operation, head) = (self.operation.as_str(), head_of(node, file)?);
             let processor = Processor::require(node, operation, &head, &file.name)?;
             self.check_options(&processor)?;

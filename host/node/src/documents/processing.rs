@@ -213,6 +213,7 @@ impl Processor {
 
 /// The start of a stored file, by which it is recognised.
 pub(super) fn head_of(node: &Node, file: &Attachment) -> Result<Vec<u8>> {
+    super::retrieve::check_here(file)?;
     let mut head = Vec::new();
     node.library.files.open(file.digest)?.take(HEAD_BYTES as u64).read_to_end(&mut head)?;
     Ok(head)

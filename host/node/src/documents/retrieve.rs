@@ -44,7 +44,10 @@ impl Source {
         offset: u64,
     ) -> Result<Vec<u8>> {
         match self {
-            Self::Here => Ok(node.library.files.read_part(file.digest, offset, PART_BYTES)?),
+            Self::Here => {
+                check_here(file)?;
+                Ok(node.library.files.read_part(file.digest, offset, PART_BYTES)?)
+            }
             Self::Copies(copy) => copy.part(node, file, offset),
             Self::Peer(peer) => {
                 let request = Request::File { record, digest: file.digest, offset };
@@ -54,6 +57,17 @@ impl Source {
                 })
             }
         }
+    }
+}
+
+/// Fails for a file that a branch has not fetched.
+pub(super) fn check_here(file: &Attachment) -> Result<()> {
+    match file.awaited {
+        true => Err(Error::not_found(format!(
+            "this branch has not fetched {} from its source",
+            file.name
+        ))),
+        false => Ok(()),
     }
 }
 
@@ -120,7 +134,7 @@ pub(crate) fn read_part(
         let Some(record) = collection.get(record)? else { continue };
         let restrictions = caller.clearance(&collection).at(&record);
         for file in record.files.iter().filter(|file| file.digest == digest) {
-            match restrictions.check(&file.name, Use::Download) {
+            match restrictions.check(&file.name, Use::Download).and_then(|()| check_here(file)) {
                 Ok(()) if collection.is_replica() => {
                     refusal = Error::not_found(
                         "the library that has it is off, and its super-peer holds only its \

@@ -13,7 +13,7 @@ use super::Path;
 use crate::access::Caller;
 use crate::backbone::Span;
 use crate::network::{PeerId, Realm};
-use crate::{Node, catalog, search};
+use crate::{Node, branches, catalog, search};
 
 /// What is left of a response once the paths and the framing have their room.
 const ANSWERS_BYTES: usize = MAX_RESPONSE_BYTES - (4 << 20);
@@ -35,6 +35,7 @@ pub(super) enum Message {
 pub(crate) enum Question {
     Search(search::Request),
     Catalog(catalog::Request),
+    Branches(branches::Request),
 }
 
 /// Which nodes a canvass is for.
@@ -93,14 +94,20 @@ impl Question {
         match self {
             Self::Search(request) => request.interest(),
             Self::Catalog(request) => request.interest(),
+            Self::Branches(request) => request.interest(),
         }
     }
 
     pub(super) fn answered(&self, node: &Node, caller: &Caller) -> Outcome {
-        Ok(ByteBuf::from(match self {
+        Ok(self.reply(node, caller).into())
+    }
+
+    pub(crate) fn reply(&self, node: &Node, caller: &Caller) -> Vec<u8> {
+        match self {
             Self::Search(request) => search::respond(node, caller, request),
             Self::Catalog(request) => catalog::respond(node, caller, request),
-        }))
+            Self::Branches(request) => branches::respond(node, caller, request),
+        }
     }
 
     /// The answer of `owner`, if it has left its collections in this node's custody.

@@ -23,7 +23,7 @@ pub(crate) use path::Path;
 use self::deliver::Delivery;
 use self::message::{Inquiry, Message};
 use crate::access::Caller;
-use crate::network::{Realm, answer, decode, peer_id};
+use crate::network::{PeerId, Realm, answer, decode, peer_id};
 use crate::{Node, Result};
 
 /// How many bridges a question crosses, unless the user says otherwise, and at most.
@@ -61,6 +61,23 @@ impl<'a> Federation<'a> {
     /// Whether the node is in no network.
     pub(crate) fn is_empty(&self) -> bool {
         self.realms.is_empty()
+    }
+
+    /// The ways to `peer` that need nobody in between.
+    pub(crate) fn connections_to(&self, peer: PeerId) -> Vec<Path> {
+        let is_connected = |realm: &&Realm| {
+            self.node.link.network(**realm).is_some_and(|it| it.overlay.is_connected(peer))
+        };
+        self.realms
+            .iter()
+            .filter(is_connected)
+            .map(|&realm| path::Step { peer, realm }.into())
+            .collect()
+    }
+
+    /// Whether `path` begins in one of these networks.
+    pub(crate) fn includes(&self, path: &Path) -> bool {
+        self.realms.contains(&path.realm())
     }
 
     /// Sends `question` to every node that may have an answer, and returns while they work.

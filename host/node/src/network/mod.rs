@@ -59,6 +59,7 @@ pub fn serve(
     node.link.keep_catching_up(node, &network);
     crate::lookup::keep_published(node, &network);
 
+    crate::branches::keep(node, &network);
     let serving =
         Serving { http, peer: network.overlay.peer_id(), addresses: network.overlay.addresses() };
     node.link.set_serving(serving.clone());
@@ -67,7 +68,12 @@ pub fn serve(
 }
 
 pub(crate) fn peer_id(node: &Node) -> Result<PeerId> {
-    stationer_overlay::peer_id(node.key.public().as_bytes()).map_err(Error::failed)
+    peer_of(node.key.public())
+}
+
+/// The name of the node that has this key.
+pub(crate) fn peer_of(key: stationer_trust::PublicKey) -> Result<PeerId> {
+    stationer_overlay::peer_id(key.as_bytes()).map_err(Error::failed)
 }
 
 /// Stops asking a peer that has left for good, so that searches are complete again.

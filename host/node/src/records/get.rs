@@ -1,10 +1,12 @@
 //! Reading one record, from this node or from whichever peer has it.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::{Attachment, Name, Record, RecordId};
 use stationer_overlay::PeerId;
+use stationer_store::Collection;
 
 use super::{RecordView, find, missing};
 use crate::access::{Caller, Clearance, Role, Rule, Use};
@@ -31,6 +33,8 @@ struct Located {
     source: Source,
     clearance: Clearance,
     from_branch: Option<FromBranch>,
+    /// Its collection, if that is on this node.
+    here: Option<Arc<Collection>>,
 }
 
 impl Located {
@@ -49,7 +53,11 @@ impl Located {
     ) -> Result<&Attachment> {
         let file = choose_file(&self.record, name)?;
         self.clearance.at(&self.record).check(&file.name, Use::Download)?;
-        write_file(node, io, &self.source, self.id, file, range.unwrap_or(0..file.size))?;
+        let range = range.unwrap_or(0..file.size);
+        let branch = self.here.as_ref().filter(|_| !range.is_empty());
+        let obtained =
+            branch.map(|it| crate::branches::obtain(node, it, self.id, file)).transpose()?;
+        write_file(node, io, &self.source, self.id, obtained.as_ref().unwrap_or(file), range)?;
         Ok(file)
     }
 }
@@ -69,6 +77,7 @@ impl Get {
                 collection: held.collection.name(),
                 record: held.record,
                 source: Source::Here,
+                here: Some(held.collection.clone()),
                 clearance: caller.clearance(&held.collection),
                 from_branch: None,
             }),
@@ -94,10 +103,26 @@ fn elsewhere(node: &Node, caller: &Caller, id: RecordId, named: Option<&Name>) -
     if let Some(copy) = copy.filter(|it| named.is_none_or(|name| *name == it.collection)) {
         let (collection, record) = (copy.collection.clone(), copy.record().clone());
         let source = Source::Copies(Box::new(copy));
-        return Ok(Located { id, collection, record, source, clearance, from_branch: None });
+        return Ok(Located {
+            id,
+            collection,
+            record,
+            source,
+            clearance,
+            from_branch: None,
+            here: None,
+        });
     }
     let Fetched { path, collection, record, from_branch } = fetched?;
-    Ok(Located { id, collection, record, source: Source::Peer(path), clearance, from_branch })
+    Ok(Located {
+        id,
+        collection,
+        record,
+        source: Source::Peer(path),
+        clearance,
+        from_branch,
+        here: None,
+    })
 }
 
 impl Operation for Get {

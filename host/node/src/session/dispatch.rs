@@ -16,6 +16,7 @@ pub(crate) use operations;
 
 const MODULES: &[&[Entry]] = &[
     crate::access::OPERATIONS,
+    crate::branches::OPERATIONS,
     crate::catalog::OPERATIONS,
     crate::collections::OPERATIONS,
     crate::communities::OPERATIONS,
@@ -28,6 +29,7 @@ const MODULES: &[&[Entry]] = &[
     crate::network::OPERATIONS,
     crate::outline::OPERATIONS,
     crate::preservation::OPERATIONS,
+    crate::proposals::OPERATIONS,
     crate::query::OPERATIONS,
     crate::records::OPERATIONS,
     crate::search::OPERATIONS,

@@ -14,6 +14,8 @@ use crate::components::Direction;
 use crate::operation::go_on;
 use crate::{Error, Io, Node, Operation, Result, outline};
 
+const AWAITED: &str =
+    "a file is left out, since the branch has not fetched it; `stationer update --files` does";
 const RESTRICTED: &str = "a file is left out, since it is restricted";
 
 /// Writes a collection's records and files to the output, as the stream that
@@ -66,10 +68,13 @@ impl Operation for Pack {
                 return Ok(());
             }
             let (restrictions, mut withheld) = (clearance.at(&record), BTreeSet::new());
-            for file in
-                record.files.iter().filter(|it| !restrictions.allow(&it.name, Use::Download))
-            {
-                log.warn(Place::stored(&record.source_id).with_detail(&file.name), RESTRICTED);
+            for file in &record.files {
+                let cause = match restrictions.allow(&file.name, Use::Download) {
+                    false => RESTRICTED,
+                    true if file.awaited => AWAITED,
+                    true => continue,
+                };
+                log.warn(Place::stored(&record.source_id).with_detail(&file.name), cause);
                 withheld.insert(file.name.clone());
             }
             let extension = record.original.as_ref().and_then(|original| {

@@ -43,6 +43,7 @@ impl Operation for Collect {
         let (swept, derived) = sweep(node, &turn, dry_run)?;
         if !dry_run {
             purge::finish_all(node, &turn);
+            crate::branches::drop_unused_sources(node)?;
         }
         let (files, spared) = (swept.removed.len(), swept.spared.len());
         Ok(Collected { dry_run, files, derived, bytes: swept.bytes, spared })

@@ -156,6 +156,7 @@ fn finish(
 ) -> Result<()> {
     let Some(sequence) = collection.unfinished_purge() else { return Ok(()) };
     let scrubbed = collection.scrub();
+    crate::proposals::drop_offers(node, collection.id())?;
     let indexed = node.library.follower(collection).and_then(|index| index.catch_up());
     if !collection.is_replica()
         && garbage::sweep(node, turn, false)?.0.spared.iter().any(may_be_theirs)

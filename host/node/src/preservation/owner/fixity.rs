@@ -8,7 +8,7 @@ use stationer_store::{Check, Collection};
 use super::cut::digest_of;
 use super::estate_of;
 use super::ledger::{Ledger, Name, Object, arrived};
-use super::pack::{MAX_LISTED, files_of};
+use super::pack::MAX_LISTED;
 use crate::operation::go_on;
 use crate::preservation::Work;
 use crate::preservation::events::{Happening, Journal};
@@ -49,7 +49,7 @@ pub(in crate::preservation) fn check(
     for sequence in 0..commits {
         examine(Name::Commit(sequence), format!("commit {sequence}"), &mut || {
             let note = |change: stationer_store::Change| {
-                files.extend(change.record.iter().flat_map(files_of));
+                files.extend(change.files());
                 Ok::<_, Error>(())
             };
             collection.changes(sequence, Check::Digest, note).map(drop)

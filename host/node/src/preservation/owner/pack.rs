@@ -138,7 +138,7 @@ struct Packer<'a> {
 impl Packer<'_> {
     fn note(&mut self, Change { id, record, .. }: &Change) -> Result<()> {
         let target = self.wishes.records.get(id).copied().unwrap_or(self.wishes.target);
-        for digest in record.iter().flat_map(files_of) {
+        for digest in record.iter().flat_map(Record::digests) {
             self.targets.entry(digest).and_modify(|it| *it = it.max(target)).or_insert(target);
         }
         Ok(())
@@ -148,7 +148,10 @@ impl Packer<'_> {
         let mut writer = Writer::new(self.cutter, collection.name());
         collection.records(|id, record| {
             let (restrictions, mut files) = (Clearance::Foreign.at(&record), Vec::new());
-            for file in record.files.iter().filter(|it| restrictions.allow(&it.name, Use::Download))
+            for file in record
+                .files
+                .iter()
+                .filter(|it| !it.awaited && restrictions.allow(&it.name, Use::Download))
             {
                 let known = self.open.remove(&file.digest);
                 if let Some(object) = known.or_else(|| self.cut(file.digest, false)) {
@@ -175,10 +178,6 @@ impl Packer<'_> {
         let object = self.cutter.file(&self.node.library.files, digest, sealed);
         object.map_err(|cause| self.left_out.insert(digest, cause)).ok()
     }
-}
-
-pub(super) fn files_of(record: &Record) -> impl Iterator<Item = Digest> {
-    record.files.iter().flat_map(|file| [Some(file.digest), file.text]).flatten()
 }
 
 /// Whether a commit has been purged of something, or a file is gone or no longer open.

@@ -1,0 +1,371 @@
+//! The sender's side: making a proposal, keeping it up with its branch, and hearing of it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+use stationer_model::{CollectionId, Digest, Name, ProposalId, Salt};
+use stationer_store::{Collection, Point};
+use stationer_trust::{Signed, random};
+
+use super::message::{Event, Notice, Request, Verdict, check_text, decided};
+use super::offer::{MAX_BYTES, Offer, too_large};
+use super::{Proposal, State};
+use crate::access::{Caller, Role, Rule};
+use crate::branches::{Effort, branch_of, known_source, pull, reach};
+use crate::network::{UNTRUE, encode, peer_of};
+use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
+
+const PART_BYTES: u32 = 1 << 20;
+
+/// How many of a branch's proposals are remembered, and how many events of one.
+const MAX_KEPT: usize = 20;
+const MAX_EVENTS: usize = 50_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Sent {
+    pub(super) id: ProposalId,
+    pub(super) branch: CollectionId,
+    pub(super) opened: Timestamp,
+    pub(super) state: State,
+    /// Why it is queued or was refused.
+    pub(super) reason: Option<String>,
+    pub(super) notice: Signed<Notice>,
+    pub(super) fetched: bool,
+    pub(super) events: Vec<Event>,
+    /// The branch's head when the offer was last made with its source up to date.
+    checked: Option<Point>,
+    salt: Salt,
+    /// The files that the receiver may fetch.
+    files: BTreeSet<Digest>,
+    /// What was rejected of the branch's earlier proposals.
+    rejected: BTreeSet<Digest>,
+}
+
+/// Offers a branch's changes to its source, or adds them to its open proposal. If the source
+/// cannot be reached, the proposal is queued.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Propose {
+    /// The branch.
+    pub collection: Name,
+    /// What the changes are for. Without one, an open proposal keeps its own.
+    pub message: Option<String>,
+}
+
+impl Operation for Propose {
+    type Output = Proposal;
+    const RULE: Rule = Rule::Collection(Role::Editor);
+
+    fn collection(&self) -> Option<&Name> {
+        Some(&self.collection)
+    }
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Proposal> {
+        let branch = io.caller().collection(node, &self.collection, Role::Editor)?;
+        if branch_of(&branch)?.mirror {
+            return Err(stationer_store::Error::Mirror(self.collection).into());
+        }
+        self.message.as_deref().map(check_text).transpose()?;
+        let _turn = node.mail.sending.take(branch.id(), &self.collection)?;
+        let sender = Sender { node, io, branch: &branch, effort: Effort::Everywhere };
+        let mut earlier = latest(node, branch.id())?;
+        let mut reached = Ok(());
+        if let Some(sent) = earlier.as_mut().filter(|it| it.state == State::Open) {
+            reached = sender.tell(sent);
+        }
+        let operator = Caller::operator();
+        let pulled = reached.and_then(|()| pull(node, &operator, io, &branch, sender.effort));
+        let (source, absence) = match pulled {
+            Ok(pulled) => (pulled.copy, None),
+            Err(error) if error.kind == Kind::Busy => (known_source(node, &branch)?, Some(error)),
+            Err(error) => return Err(error),
+        };
+
+        let mut sent = match earlier {
+            Some(sent) if sent.is_live() && !sent.notice.withdrawn => sent,
+            earlier => sender.draft(earlier)?,
+        };
+        let (author, is_new) = (io.caller().name().map(String::from), sent.notice.revision == 0);
+        let message = self.message.unwrap_or_else(|| sent.notice.message.clone());
+        let words = Notice { author, message, ..Notice::clone(&sent.notice) };
+        sender.revise(&mut sent, &source, words)?;
+        if is_new && sent.notice.changes == 0 {
+            node.mail.outbox.remove(sent.id)?;
+            return Err(Error::invalid(format!(
+                "{} has nothing to propose: no change that its source lacks and has not rejected",
+                self.collection
+            )));
+        }
+        if let Some(absence) = absence {
+            (sent.checked, sent.reason) = (None, Some(absence.message));
+        }
+        node.mail.outbox.put(sent.id, &sent)?;
+        forget_old(node, branch.id())?;
+        if sent.checked.is_some() {
+            sender.tell(&mut sent).or_else(unless_absent)?;
+        }
+        Proposal::sent(&sent, &branch)
+    }
+}
+
+/// Takes a proposal back.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Withdraw(pub ProposalId);
+
+impl Operation for Withdraw {
+    type Output = Proposal;
+    const RULE: Rule = Rule::Collection(Role::Editor);
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Proposal> {
+        let find = || find(node, &io.caller(), self.0)?.ok_or_else(|| super::view::missing(self.0));
+        let (_, branch) = find()?;
+        let _turn = node.mail.sending.take(branch.id(), branch.name())?;
+        let (mut sent, _) = find()?;
+        if sent.is_live() {
+            sent.sign(node, Notice { withdrawn: true, ..Notice::clone(&sent.notice) });
+            node.mail.outbox.put(sent.id, &sent)?;
+            let sender = Sender { node, io, branch: &branch, effort: Effort::Everywhere };
+            sender.tell(&mut sent).or_else(unless_absent)?;
+        }
+        Proposal::sent(&sent, &branch)
+    }
+}
+
+/// Gets a branch's open proposal through, with any later changes, and hears what became of it.
+pub(crate) fn pursue(
+    node: &Node,
+    io: &dyn Io,
+    branch: &Arc<Collection>,
+    effort: Effort,
+) -> Result<()> {
+    let _turn = node.mail.sending.take(branch.id(), branch.name())?;
+    let Some(mut sent) = latest(node, branch.id())?.filter(Sent::is_live) else { return Ok(()) };
+    let sender = Sender { node, io, branch, effort };
+    // What is changed after a proposal has closed is offered only when somebody says so.
+    if sent.state == State::Open {
+        sender.tell(&mut sent)?;
+    }
+    if sent.is_live() && !sent.notice.withdrawn && sent.checked != Some(branch.head().point()) {
+        let operator = Caller::operator();
+        let revised = pull(node, &operator, io, branch, effort).and_then(|pulled| {
+            let words = Notice::clone(&sent.notice);
+            sender.revise(&mut sent, &pulled.copy, words)
+        });
+        sender.note(&mut sent, revised)?;
+        node.mail.outbox.put(sent.id, &sent)?;
+    }
+    if sent.state == State::Queued { sender.tell(&mut sent) } else { Ok(()) }
+}
+
+/// A branch's latest proposal, brought up to date as far as its receiver can be reached.
+pub(crate) fn news(node: &Node, io: &dyn Io, branch: &Arc<Collection>) -> Result<Option<Proposal>> {
+    if let Err(error) = pursue(node, io, branch, Effort::Everywhere) {
+        io.progress(Progress::Notice(format!("the proposal of {}: {error}", branch.name())));
+    }
+    latest(node, branch.id())?.map(|sent| Proposal::sent(&sent, branch)).transpose()
+}
+
+/// A proposal of a branch that the caller edits.
+pub(super) fn find(
+    node: &Node,
+    caller: &Caller,
+    id: ProposalId,
+) -> Result<Option<(Sent, Arc<Collection>)>> {
+    Ok(node.mail.outbox.get(id)?.and_then(|sent| {
+        let branch = node.library.collections.get(sent.branch)?;
+        caller.may(Role::Editor, &branch).then_some((sent, branch))
+    }))
+}
+
+pub(super) fn supply(
+    node: &Node,
+    id: ProposalId,
+    offer: Digest,
+    file: Option<Digest>,
+    offset: u64,
+) -> Result<ByteBuf> {
+    let is_offered =
+        |sent: &Sent| sent.is_live() && !sent.notice.withdrawn && sent.notice.offer == offer;
+    let (files, digest) = match (node.mail.outbox.get(id)?.filter(is_offered), file) {
+        (Some(_), None) => (node.mail.outbox.files(id)?, offer),
+        (Some(sent), Some(file)) if sent.files.contains(&file) => {
+            (node.library.files.clone(), file)
+        }
+        _ => return Err(Error::not_found("that is no longer offered")),
+    };
+    Ok(files.read_part(digest, offset, PART_BYTES)?.into())
+}
+
+fn history(node: &Node, branch: CollectionId) -> Result<Vec<Sent>> {
+    let mut all = node.mail.outbox.all()?;
+    all.retain(|sent| sent.branch == branch);
+    all.sort_by_key(|sent| sent.opened);
+    Ok(all)
+}
+
+fn latest(node: &Node, branch: CollectionId) -> Result<Option<Sent>> {
+    Ok(history(node, branch)?.pop())
+}
+
+fn forget_old(node: &Node, branch: CollectionId) -> Result<()> {
+    for (age, sent) in history(node, branch)?.into_iter().rev().enumerate().skip(1) {
+        if age >= MAX_KEPT {
+            node.mail.outbox.remove(sent.id)?;
+        } else if sent.is_live() {
+            // A withdrawal that has not got through. The receiver drops it for the new one.
+            node.mail.outbox.put(sent.id, &Sent { state: State::Withdrawn, ..sent })?;
+        }
+    }
+    Ok(())
+}
+
+fn unless_absent(error: Error) -> Result<()> {
+    if error.kind == Kind::Busy { Ok(()) } else { Err(error) }
+}
+
+impl Sent {
+    pub(super) fn is_live(&self) -> bool {
+        matches!(self.state, State::Queued | State::Open)
+    }
+
+    fn all_rejected(&self) -> BTreeSet<Digest> {
+        self.rejected.iter().copied().chain(decided(&self.events, false)).collect()
+    }
+
+    fn sign(&mut self, node: &Node, notice: Notice) {
+        let revision = self.notice.revision + 1;
+        self.notice = Signed::new(Notice { revision, ..notice }, &[&node.key]);
+        (self.state, self.fetched) = (State::Queued, false);
+    }
+}
+
+struct Sender<'a> {
+    node: &'a Node,
+    io: &'a dyn Io,
+    branch: &'a Collection,
+    effort: Effort,
+}
+
+impl Sender<'_> {
+    /// A proposal that offers nothing yet.
+    fn draft(&self, earlier: Option<Sent>) -> Result<Sent> {
+        let (id, terms) = (ProposalId::from_bytes(random()), branch_of(self.branch)?);
+        let notice = Notice {
+            id,
+            revision: 0,
+            proposer: self.node.key.public(),
+            branch: self.branch.id(),
+            name: self.branch.name(),
+            at: self.branch.head().point(),
+            collection: terms.source().collection,
+            merged: terms.merged,
+            author: None,
+            message: String::new(),
+            offer: Digest::of(b""),
+            bytes: 0,
+            changes: 0,
+            withdrawn: false,
+        };
+        // Later than the one before, whatever the clock has done.
+        let after = earlier
+            .as_ref()
+            .and_then(|it| it.opened.checked_add(jiff::SignedDuration::from_millis(1)).ok());
+        Ok(Sent {
+            id,
+            branch: self.branch.id(),
+            opened: Timestamp::now().max(after.unwrap_or_default()),
+            state: State::Queued,
+            reason: None,
+            notice: Signed::new(notice, &[&self.node.key]),
+            fetched: false,
+            events: Vec::new(),
+            checked: None,
+            salt: Salt::from_bytes(random()),
+            files: BTreeSet::new(),
+            rejected: earlier.map(|sent| sent.all_rejected()).unwrap_or_default(),
+        })
+    }
+
+    /// Makes the offer anew, and a further notice if that or the `words` differ.
+    fn revise(&self, sent: &mut Sent, source: &Collection, mut words: Notice) -> Result<()> {
+        let head = self.branch.head();
+        let offer = Offer::of(self.branch, &head, source, &sent.all_rejected(), sent.salt)?;
+        let (encoded, outbox) = (encode(&offer), &self.node.mail.outbox);
+        if encoded.len() as u64 > MAX_BYTES {
+            return Err(too_large());
+        }
+        let (digest, bytes) = outbox.files(sent.id)?.put(encoded.as_slice())?;
+        outbox.retain(sent.id, &[digest, sent.notice.offer].into())?;
+        if digest != words.offer {
+            let (at, merged) =
+                (head.point(), head.commit.branch.as_ref().map_or(words.merged, |it| it.merged));
+            words = Notice { at, merged, offer: digest, bytes, changes: offer.count(), ..words };
+        }
+        if words != *sent.notice {
+            sent.sign(self.node, Notice { name: self.branch.name(), ..words });
+        }
+        let files = offer.records.iter().flat_map(|it| &it.changed).flat_map(|it| &it.files);
+        sent.files = files.filter(|file| !file.awaited).map(|file| file.digest).collect();
+        sent.checked = Some(head.point());
+        Ok(())
+    }
+
+    /// Sends the notice, and keeps what comes of that.
+    fn tell(&self, sent: &mut Sent) -> Result<()> {
+        let (before, outcome) = ((sent.state, sent.fetched, sent.events.len()), self.ask(sent));
+        let verdict = self.note(sent, outcome)?;
+        sent.events.extend(verdict.events.iter().cloned());
+        sent.fetched = verdict.fetched;
+        sent.state = match (sent.notice.withdrawn, verdict.closed) {
+            (true, _) => State::Withdrawn,
+            (_, true) => State::Closed,
+            _ => State::Open,
+        };
+        if sent.reason.take().is_some() || before != (sent.state, sent.fetched, sent.events.len()) {
+            self.node.mail.outbox.put(sent.id, sent)?;
+        }
+        if !verdict.events.is_empty() {
+            let (id, name) = (sent.id, self.branch.name());
+            let news =
+                format!("the proposal of {name} has an answer: `stationer proposal show {id}`");
+            tracing::info!("{news}");
+            self.io.progress(Progress::Notice(news));
+        }
+        if sent.is_live() { Ok(()) } else { self.node.mail.outbox.empty(sent.id) }
+    }
+
+    fn ask(&self, sent: &Sent) -> Result<Signed<Verdict>> {
+        let (owner, operator) = (branch_of(self.branch)?.source().owner, Caller::operator());
+        let (peer, heard) = (peer_of(owner)?, sent.events.len());
+        let notice = serde_json::to_string(&sent.notice).map_err(Error::failed)?;
+        let (_, verdict) = reach(self.node, &operator, (peer, self.effort), |remote| {
+            let json: Option<String> =
+                remote.ask(Request::Notice { notice: notice.clone(), heard })?;
+            let json =
+                json.ok_or_else(|| Error::new(Kind::Busy, format!("{peer} is away or busy")))?;
+            let verdict = serde_json::from_str::<Signed<Verdict>>(&json).ok().filter(|it| {
+                (it.owner, it.id, it.revision, it.after)
+                    == (owner, sent.id, sent.notice.revision, heard)
+                    && heard + it.events.len() <= MAX_EVENTS
+            });
+            verdict.ok_or_else(|| Error::new(Kind::Busy, UNTRUE).during(peer))
+        })?;
+        Ok(verdict)
+    }
+
+    /// Keeps the reason for a failure. A receiver's refusal ends the proposal.
+    fn note<T>(&self, sent: &mut Sent, outcome: Result<T>) -> Result<T> {
+        if let Err(error) = &outcome
+            && sent.reason.as_ref() != Some(&error.message)
+        {
+            if matches!(error.kind, Kind::NotFound | Kind::Refused) {
+                sent.state = if sent.notice.withdrawn { State::Withdrawn } else { State::Refused };
+            }
+            sent.reason = Some(error.message.clone());
+            self.node.mail.outbox.put(sent.id, sent)?;
+        }
+        outcome
+    }
+}

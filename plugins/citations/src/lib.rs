@@ -1,6 +1,7 @@
 //! The formats of reference managers: BibTeX and RIS. See `docs/formats/citations.md`.
 
 mod bibtex;
+mod edits;
 mod genre;
 mod language;
 mod lines;

@@ -1,5 +1,7 @@
 //! The fields that both formats map to, and through which they are written from any other.
 
+use std::borrow::Cow;
+
 use stationer_sdk::date::is_iso;
 use stationer_sdk::format::Output;
 use stationer_sdk::{Record, RecordBuilder, Value, bibo, dc, dcterms};
@@ -14,12 +16,20 @@ pub const VOLUME: &str = "bibo:volume";
 
 /// Adds a value in the form that records of every format share.
 pub fn add(record: &mut RecordBuilder<'_>, field: &str, text: &str) {
+    let text = normal(field, text);
     match field {
-        dc::LANGUAGE => record.add(field, language::code(text)),
-        bibo::DOI => record.add(field, doi(text).unwrap_or(text)),
-        PAGES => record.add(field, Value::new(&text.replace(['–', '—'], "-")).detail()),
-        ISSUE | PLACE | VOLUME => record.add(field, Value::new(text).detail()),
-        _ => record.add(field, text),
+        ISSUE | PAGES | PLACE | VOLUME => record.add(field, Value::new(&text).detail()),
+        _ => record.add(field, &*text),
+    }
+}
+
+/// A value of `field` in the form that records of every format share.
+pub fn normal<'a>(field: &str, text: &'a str) -> Cow<'a, str> {
+    match field {
+        dc::LANGUAGE => language::code(text).into(),
+        bibo::DOI => doi(text).unwrap_or(text).into(),
+        PAGES => text.replace(['–', '—'], "-").into(),
+        _ => text.into(),
     }
 }
 
@@ -66,21 +76,10 @@ pub fn only<'a>(field: &str, values: &'a [String], out: &mut Output) -> Option<&
     values.first().map(String::as_str)
 }
 
-pub fn warn_unplaced(field: &str, out: &mut Output) {
-    out.warn("the format has no place for an edited field, which was left out", field);
-}
-
 /// The record's original, if it is in `format`.
 pub fn original<'a>(record: Record<'a>, format: &str) -> Option<&'a str> {
     let (_, bytes) = record.original().filter(|(found, _)| *found == format)?;
     std::str::from_utf8(bytes).ok()
-}
-
-/// The edited fields, with those that start with `own_prefix` last, so that they prevail.
-pub fn edited<'a>(record: Record<'a>, own_prefix: &str) -> Vec<&'a str> {
-    let mut fields: Vec<_> = record.edited().collect();
-    fields.sort_by_key(|field| field.starts_with(own_prefix));
-    fields
 }
 
 /// Puts `new` where the first item that `is_old` stands, or else at the end, and removes the old.

@@ -5,6 +5,8 @@
 
 mod json;
 mod read;
+#[path = "../../mods/src/revision/mod.rs"]
+mod revision;
 mod terms;
 mod write;
 

@@ -4,6 +4,7 @@ use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::xml::{self, Addition, Draft, Element, Markup};
 use stationer_sdk::{Record, Result, Value, bibo, dc, dcterms};
 
+use crate::revision::{Dialect, Vocabulary};
 use crate::terms::{self, DATES, DESCRIPTIONS, IDENTIFIERS, RELATIONS, SOURCE_ID, UNAVAILABLE};
 use crate::{JSON, PAYLOAD, json, read};
 
@@ -49,6 +50,44 @@ const SINGLES: [(&str, &str); 4] = [
     (dc::PUBLISHER, "publisher"),
     (dc::TYPE, "resourceType"),
 ];
+
+const DIALECT: Dialect = Dialect {
+    prefix: "datacite",
+    vocabulary: Vocabulary {
+        attributes: &[
+            "affiliationIdentifier",
+            "affiliationIdentifierScheme",
+            "alternateIdentifierType",
+            "awardURI",
+            "classificationCode",
+            "contributorType",
+            "dateInformation",
+            "dateType",
+            "descriptionType",
+            "funderIdentifierType",
+            "identifierType",
+            "nameIdentifierScheme",
+            "nameType",
+            "publisherIdentifier",
+            "publisherIdentifierScheme",
+            "relatedIdentifierType",
+            "relatedItemType",
+            "relationType",
+            "resourceTypeGeneral",
+            "rightsIdentifier",
+            "rightsIdentifierScheme",
+            "rightsURI",
+            "schemeURI",
+            "subjectScheme",
+            "titleType",
+            "valueURI",
+        ],
+        heads: &["contributorName", "creatorName", "funderName", "geoLocationPlace"],
+    },
+    fields: read::fields,
+    is_group: read::is_group,
+    statement: read::statement,
+};
 
 /// The schema has no list. A lone record is therefore written as the root, as DataCite takes it,
 /// and any other number inside `resources`.
@@ -103,7 +142,7 @@ impl Writer for Single {
 fn describe(record: Record<'_>, out: &mut Output) -> Result<String> {
     match original(record) {
         Some(original) if record.edited().next().is_none() => Ok(original),
-        Some(original) => revise(&original, record, out),
+        Some(original) => DIALECT.edit(&original, record, out, revise),
         None => {
             let mut empty = Markup::default();
             empty.leaf("resource", &terms::RESOURCE_ATTRIBUTES, "");
@@ -142,8 +181,13 @@ fn original(record: Record<'_>) -> Option<String> {
 
 fn revise(document: &str, record: Record<'_>, out: &mut Output) -> Result<String> {
     let mut draft = Draft::new(document, read::is_group, read::statement)?;
+    let fields = read::fields(&Element::parse(document)?);
     for (field, element) in SINGLES {
-        if record.edited().any(|name| name == field) {
+        let old: Vec<_> = fields.iter().filter(|it| it.name == field).map(|it| &*it.text).collect();
+        let new: Vec<_> = record.values(field).map(Value::text).collect();
+        // One that is only added to stays, unless a further type can go into the same element.
+        let stays = !old.is_empty() && new.starts_with(&old) && field != dc::TYPE;
+        if record.edited().any(|name| name == field) && !stays {
             draft.remove(element);
         }
     }

@@ -1,6 +1,7 @@
 //! MODS 3, read and written. See `docs/formats/mods.md`.
 
 mod read;
+mod revision;
 mod terms;
 mod write;
 

@@ -4,11 +4,57 @@ use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::xml::{self, Addition, Draft, Element};
 use stationer_sdk::{Record, Result, Value, bf, bibo, date, dc, dcterms};
 
+use crate::revision::{Dialect, Vocabulary};
 use crate::terms::{self, DATES, IDENTIFIERS, RELATIONS};
 use crate::{NAMESPACE, PAYLOAD, read};
 
 const SCHEMA: &str = "http://www.loc.gov/standards/mods/v3/mods-3-7.xsd";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+const DIALECT: Dialect = Dialect {
+    prefix: "mods",
+    vocabulary: Vocabulary {
+        attributes: &[
+            "ID",
+            "access",
+            "altRepGroup",
+            "authority",
+            "authorityURI",
+            "displayLabel",
+            "encoding",
+            "eventType",
+            "href",
+            "invalid",
+            "keyDate",
+            "lang",
+            "nameTitleGroup",
+            "otherType",
+            "point",
+            "qualifier",
+            "script",
+            "source",
+            "transliteration",
+            "type",
+            "typeURI",
+            "unit",
+            "usage",
+            "valueURI",
+            "version",
+        ],
+        heads: &[
+            "geographic",
+            "languageTerm",
+            "namePart",
+            "placeTerm",
+            "temporal",
+            "title",
+            "topic",
+        ],
+    },
+    fields: read::fields,
+    is_group: read::is_group,
+    statement: read::statement,
+};
 
 pub struct Collection;
 
@@ -46,7 +92,7 @@ impl Writer for Single {
 fn describe(record: Record<'_>, out: &mut Output) -> Result<String> {
     match original(record) {
         Some(original) if record.edited().next().is_none() => Ok(original),
-        Some(original) => revise(&original, record, out),
+        Some(original) => DIALECT.edit(&original, record, out, revise),
         None => revise(&format!("<mods xmlns=\"{NAMESPACE}\" version=\"3.7\"/>"), record, out),
     }
 }
@@ -81,14 +127,20 @@ fn original(record: Record<'_>) -> Option<String> {
 
 fn revise(document: &str, record: Record<'_>, out: &mut Output) -> Result<String> {
     let mut draft = Draft::new(document, read::is_group, read::statement)?;
-    // The two ends of a range are one value, so an edited kind of date is written anew as a whole.
-    for (element, _) in DATES.iter().filter(|(_, field)| record.edited().any(|it| it == *field)) {
-        draft.remove(element);
+    let root = Element::parse(document)?;
+    let fields = read::fields(&root);
+    // The two ends of a range are one value, so unless it stays, its kind of date is written anew.
+    for (element, field) in DATES {
+        let mut dates = root.all("originInfo").flat_map(|info| info.all(element));
+        let old: Vec<_> =
+            fields.iter().filter(|it| it.name == *field).map(|it| &*it.text).collect();
+        let new: Vec<_> = record.values(field).map(Value::text).collect();
+        if dates.any(|it| it.attribute("point").is_some()) && !new.starts_with(&old) {
+            draft.remove(element);
+        }
     }
     draft.update(record, out, |_, name, value| element(name, value))?;
-    let is_identified = Element::parse(document)?
-        .all("recordInfo")
-        .any(|info| info.first("recordIdentifier").is_some());
+    let is_identified = root.all("recordInfo").any(|info| info.first("recordIdentifier").is_some());
     if let Some(id) = record.source_id().filter(|_| !is_identified) {
         draft.add(Addition::new(None, &[("recordInfo", &[]), ("recordIdentifier", &[])], id))?;
     }

@@ -4,13 +4,18 @@ use super::latex::{decode, encode};
 
 /// Each name, surname first. `and others` is left out.
 pub fn names(latex: &str) -> Vec<String> {
+    written_names(latex).into_iter().map(|(_, name)| name).collect()
+}
+
+/// The [`names`], each after its LaTeX.
+pub fn written_names(latex: &str) -> Vec<(String, String)> {
     // A name may end in a command, whose space must not hide the `and` after it.
     let latex = latex.replace(" and ", "\nand\n");
     let words = split(&latex, char::is_whitespace);
     let names = words.split(|word| word.eq_ignore_ascii_case("and"));
     names
         .filter(|words| *words != ["others"])
-        .map(|words| surname_first(&words.join(" ")))
+        .map(|words| (words.join(" "), surname_first(&words.join(" "))))
         .collect()
 }
 
@@ -42,12 +47,35 @@ pub fn join_names(names: &[String]) -> String {
     written.collect::<Vec<_>>().join(" and ")
 }
 
+/// Joins names that are LaTeX already, in place of the list `before`.
+pub fn rejoin_names(names: &[String], before: &str) -> String {
+    let is_open = before.split_whitespace().rev().take(2).eq(["others", "and"]);
+    names.join(" and ") + if is_open { " and others" } else { "" }
+}
+
 /// Semicolons divide the list if it has any, and otherwise commas do.
 pub fn items(latex: &str) -> Vec<String> {
+    written_items(latex).into_iter().map(|(_, item)| item).collect()
+}
+
+/// The [`items`], each after its LaTeX.
+pub fn written_items(latex: &str) -> Vec<(String, String)> {
+    let separator = separator(latex);
+    let items = split(latex, |char| char == separator);
+    items.into_iter().map(|item| (item.trim_start().to_owned(), decode(item))).collect()
+}
+
+/// Joins items that are LaTeX already, in place of the list `before`.
+pub fn rejoin_items(items: &[String], before: &str) -> String {
+    match items {
+        [only] if split(only, |char| char == ',').len() > 1 => format!("{{{only}}}"),
+        _ => items.join(&format!("{} ", separator(before))),
+    }
+}
+
+fn separator(latex: &str) -> char {
     let by_semicolon = split(latex, |char| char == ';');
-    let has_semicolons = by_semicolon.first().is_some_and(|first| first.len() < latex.len());
-    let items = if has_semicolons { by_semicolon } else { split(latex, |char| char == ',') };
-    items.into_iter().map(decode).collect()
+    if by_semicolon.first().is_some_and(|first| first.len() < latex.len()) { ';' } else { ',' }
 }
 
 pub fn join_items(items: &[String]) -> String {

@@ -76,7 +76,7 @@ pub fn is_verbatim(name: &str) -> bool {
     name.contains("url") || matches!(name, "crossref" | "doi" | "eprint" | "file" | "ids" | "pdf")
 }
 
-fn text(field: &Field) -> String {
+pub fn text(field: &Field) -> String {
     let decode = if is_verbatim(&field.name) { latex::decode_verbatim } else { latex::decode };
     decode(field.value())
 }

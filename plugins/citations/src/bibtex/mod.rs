@@ -1,5 +1,6 @@
 //! BibTeX and BibLaTeX.
 
+mod edit;
 mod entry;
 mod inherit;
 mod latex;

@@ -7,8 +7,8 @@ use stationer_sdk::format::{Output, Writer};
 use stationer_sdk::{Record, Result, dc};
 
 use super::entry::{Entry, Field, MONTHS};
-use super::mapping::{ENTRY_TYPE, FIELDS, PREFIX, Shape, is_verbatim};
-use super::{NAME, latex, list, parse};
+use super::mapping::{FIELDS, Shape, is_verbatim};
+use super::{NAME, edit, latex, list, parse};
 use crate::genre;
 use crate::shared::{self, PAGES};
 
@@ -35,7 +35,7 @@ impl Writer for Bibliography {
         }
         let text = match record.edited().next() {
             None => original.to_owned(),
-            Some(_) => edit(entry, record, out).to_string(),
+            Some(_) => edit::apply(entry, record, out).to_string(),
         };
         out.push(text + "\n\n");
         Ok(())
@@ -69,43 +69,12 @@ fn describe(record: Record<'_>, out: &mut Output) -> Entry {
     entry
 }
 
-fn edit(mut entry: Entry, record: Record<'_>, out: &mut Output) -> Entry {
-    // What it inherited is in it, and a removed field must not come back from its parent.
-    entry.fields.retain(|field| field.name != "crossref");
-    let is_name = |name: &&str| !name.is_empty() && name.chars().all(parse::is_name_char);
-    let is_kind = |kind: &String| {
-        is_name(&kind.as_str()) && !matches!(&**kind, "comment" | "preamble" | "string" | "xdata")
-    };
-    for field in shared::edited(record, PREFIX) {
-        let values = shared::values(record, field);
-        if field == dc::TYPE {
-            entry.kind = kind(&values);
-        } else if field == ENTRY_TYPE {
-            match values.first().map(|kind| kind.to_lowercase()).filter(is_kind) {
-                Some(kind) => entry.kind = kind,
-                None => shared::warn_unplaced(field, out),
-            }
-        } else if let Some(name) = field.strip_prefix(PREFIX).filter(is_name) {
-            let new = express(field, Shape::Text, name, &values, out);
-            shared::replace(&mut entry.fields, |old| old.name.eq_ignore_ascii_case(name), new);
-        } else if let Some((_, shape, names)) = FIELDS.iter().find(|(known, ..)| *known == field) {
-            let in_use = names.iter().copied().find(|name| entry.field(name).is_some());
-            let name = in_use.or(usual_name(&entry.kind, field)).unwrap_or(names[0]);
-            let new = express(field, *shape, name, &values, out);
-            shared::replace(&mut entry.fields, |old| names.contains(&old.name.as_str()), new);
-        } else {
-            shared::warn_unplaced(field, out);
-        }
-    }
-    entry
-}
-
-fn kind(types: &[String]) -> String {
+pub fn kind(types: &[String]) -> String {
     genre::among(types).map_or(GENERIC, |genre| genre.bibtex[0]).into()
 }
 
 /// The name that styles look for, where it depends on the entry's type.
-fn usual_name(kind: &str, field: &str) -> Option<&'static str> {
+pub fn usual_name(kind: &str, field: &str) -> Option<&'static str> {
     match (kind, field) {
         ("article", dc::SOURCE) => Some("journal"),
         ("techreport" | "thesis", dc::PUBLISHER) => Some("institution"),
@@ -114,7 +83,7 @@ fn usual_name(kind: &str, field: &str) -> Option<&'static str> {
 }
 
 /// The entry's fields for the values of `field`, under `name` unless they are a date.
-fn express(
+pub fn express(
     field: &str,
     shape: Shape,
     name: &str,

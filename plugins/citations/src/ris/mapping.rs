@@ -102,7 +102,7 @@ pub fn standard_numbers(text: &str) -> Vec<&str> {
 }
 
 /// Whether `text` has the form of an ISBN or an ISSN. `SN` also holds report numbers.
-fn number_kind(text: &str) -> Option<&'static str> {
+pub fn number_kind(text: &str) -> Option<&'static str> {
     let digits = text.replace(['-', ' '], "");
     let is_number = digits.trim_end_matches(['X', 'x']).bytes().all(|byte| byte.is_ascii_digit());
     match digits.len() {

@@ -1,5 +1,6 @@
 //! RIS: a line for each value, under a tag of two characters, from `TY` to `ER`.
 
+mod edit;
 mod mapping;
 mod reference;
 mod split;

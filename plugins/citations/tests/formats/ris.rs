@@ -58,6 +58,6 @@ fn a_reference_is_written_as_it_came_and_an_edit_keeps_its_other_tags() {
     assert_eq!(write(&records, "ris"), file);
     assert_eq!(
         write(&testing::edit(&records, "dc:title", &["New\nER  - "]), "ris"),
-        "TY  - JOUR\r\nTI  - New ER -\r\nC7  - 12\r\nER  - \r\n\r\n"
+        "TY  - JOUR\r\nT1  - New ER -\r\nC7  - 12\r\nER  - \r\n\r\n"
     );
 }

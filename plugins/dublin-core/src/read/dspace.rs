@@ -10,11 +10,29 @@ pub fn is_value(element: &Element<'_>) -> bool {
     element.local_name() == "dcvalue"
 }
 
+pub fn is_description(element: &Element<'_>) -> bool {
+    element.local_name() == "dublin_core" && element.children().any(is_value)
+}
+
+/// The element and the qualifier that read as the field `name` in `description`.
+pub fn place<'n>(name: &'n str, description: &Element<'_>) -> Option<(&'n str, String)> {
+    let schema = description.attribute("schema").unwrap_or("dc");
+    let (element, qualifier) = match (schema, name, name.split_once(':')?) {
+        ("dc", dc::CREATOR, _) => ("contributor", "author"),
+        ("dc", dc::DATE, _) => ("date", "issued"),
+        ("dc", "dcterms:bibliographicCitation", _) => ("identifier", "citation"),
+        (_, _, (prefix, own)) if prefix == schema => own.split_once('.').unwrap_or((own, "none")),
+        ("dc", _, (_, term)) => (terms::element_of(name)?, term),
+        _ => return None,
+    };
+    Some((element, qualifier.to_lowercase()))
+}
+
 /// Each value goes in the nearest shared field, and as a detail under its name in DSpace.
-pub fn fields(description: &Element<'_>) -> Vec<Field> {
+pub fn fields(description: &Element<'_>, properties: &[&Element<'_>]) -> Vec<Field> {
     let schema = description.attribute("schema").unwrap_or("dc");
     let mut fields = Vec::new();
-    for value in description.children().filter(|child| is_value(child)) {
+    for value in properties.iter().filter(|it| is_value(it)) {
         let given = |name| value.attribute(name).filter(|it| !matches!(*it, "" | "none" | "*"));
         let (element, qualifier) = (given("element").unwrap_or("value"), given("qualifier"));
         let kind =

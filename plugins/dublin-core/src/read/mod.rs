@@ -1,11 +1,11 @@
 //! From an original to fields.
 
-mod dspace;
+pub mod dspace;
 mod implied;
 mod properties;
 mod structure;
 
-pub use properties::field_name;
+pub use properties::{field_name, is_markup};
 use stationer_sdk::xml::Element;
 use stationer_sdk::{Result, Value, date};
 
@@ -23,13 +23,7 @@ pub struct Contents {
 pub fn contents(original: &str) -> Result<Contents> {
     let record = Element::parse(original)?;
     let description = layout::description(&record)?;
-    let mut fields = match description.local_name() {
-        "dublin_core" if description.children().any(dspace::is_value) => {
-            dspace::fields(description)
-        }
-        _ => properties::fields(&record, description),
-    };
-    fields.retain(|field| !field.text.is_empty());
+    let mut fields = stated(&record, description, &layout::properties(description));
     fields.extend(implied::fields(description, &fields));
     let first =
         |name| fields.iter().find(|field| field.name == name).map(|field| field.text.clone());
@@ -38,6 +32,20 @@ pub fn contents(original: &str) -> Result<Contents> {
         .or_else(|| first("dcterms:identifier"))
         .or_else(|| description.attribute_in(RDF, "about").map(String::from));
     Ok(Contents { source_id, fields })
+}
+
+/// The fields that these `properties` of the description in `record` state.
+pub fn stated(
+    record: &Element<'_>,
+    description: &Element<'_>,
+    properties: &[&Element<'_>],
+) -> Vec<Field> {
+    let mut fields = match dspace::is_description(description) {
+        true => dspace::fields(description, properties),
+        false => properties::fields(record, description, properties),
+    };
+    fields.retain(|field| !field.text.is_empty());
+    fields
 }
 
 /// A named value that owns its text.
@@ -72,6 +80,12 @@ impl Field {
                 .join(" "),
         };
         Self { name: name.to_owned(), text, kind, is_detail: name == RESTRICTION }
+    }
+
+    /// Whether `value` would read as this one does.
+    pub fn is(&self, value: Value<'_>) -> bool {
+        self.value().language() == value.language()
+            && self.text == Self::new(&self.name, value.text(), self.kind.clone()).text
     }
 
     pub fn value(&self) -> Value<'_> {

@@ -4,17 +4,21 @@ use stationer_sdk::xml::{Element, Node, XML_NAMESPACE};
 
 use super::{Field, Kind};
 use crate::namespaces::{self, RDF, XSI};
-use crate::{layout, terms};
+use crate::terms;
 
 /// HTML that is found unescaped in titles and abstracts. It is part of the text.
 const INLINE_MARKUP: [&str; 9] = ["a", "b", "em", "i", "span", "strong", "sub", "sup", "u"];
 const BLOCK_MARKUP: [&str; 6] = ["br", "div", "li", "ol", "p", "ul"];
 
-pub fn fields(record: &Element<'_>, description: &Element<'_>) -> Vec<Field> {
+pub fn fields(
+    record: &Element<'_>,
+    description: &Element<'_>,
+    properties: &[&Element<'_>],
+) -> Vec<Field> {
     let contains_description = |it: &&Element<'_>| it.span().contains(&description.span().start);
     let ancestors = record.descendants().filter(contains_description).collect();
     let mut reader = Reader { ancestors, fields: Vec::new() };
-    for property in layout::properties(description) {
+    for property in properties {
         reader.read(property, &field_name(property));
     }
     reader.fields
@@ -101,7 +105,8 @@ impl<'e, 'a> Reader<'e, 'a> {
     }
 }
 
-fn is_markup(element: &Element<'_>) -> bool {
+/// Whether `element` is part of the text around it.
+pub fn is_markup(element: &Element<'_>) -> bool {
     INLINE_MARKUP.contains(&element.local_name()) || BLOCK_MARKUP.contains(&element.local_name())
 }
 

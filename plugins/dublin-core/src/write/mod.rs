@@ -1,6 +1,8 @@
 //! Writes a collection as one document.
 
 mod fresh;
+#[path = "../../../mods/src/revision/parts.rs"]
+mod parts;
 mod patch;
 mod property;
 mod selection;
@@ -32,8 +34,11 @@ impl Writer for Collection {
                 out.push(format!("{original}\n"));
                 return Ok(());
             }
-            Some(original) if flavour == Flavour::Mtd => patch::apply(original, record, out)?,
-            _ => fresh::describe(record, flavour, out)?,
+            Some(original) => patch::apply(original, record, flavour, out)?,
+            None => {
+                selection::warn_of_unplaced_edits(record, flavour, out);
+                fresh::describe(record, flavour, out)?
+            }
         };
         let derived_id = read::contents(&text)?.source_id;
         let mut markup = Markup::default();

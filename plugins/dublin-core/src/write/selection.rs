@@ -3,10 +3,13 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use stationer_sdk::format::Output;
 use stationer_sdk::{Record, Value, bibo};
 
 use crate::flavour::Flavour;
 use crate::terms;
+
+pub const INEXACT: &str = "the format has no place for an edited field as it was given";
 
 /// A value, and the element that it is written as.
 pub struct Chosen<'a> {
@@ -30,7 +33,20 @@ pub fn of(record: Record<'_>, flavour: Flavour) -> Vec<Chosen<'_>> {
     chosen
 }
 
-fn choose<'a>(field: &'a str, value: Value<'a>, flavour: Flavour) -> Option<Chosen<'a>> {
+/// For a record that is written from its fields, in the flavour that it was read as.
+pub fn warn_of_unplaced_edits(record: Record<'_>, flavour: Flavour, out: &mut Output) {
+    if record.original().is_some_and(|(format, _)| format == flavour.name()) {
+        for name in record.edited() {
+            let is_placed = |it: Value<'_>| !it.is_detail() && choose(name, it, flavour).is_some();
+            if !record.values(name).all(is_placed) {
+                out.warn(INEXACT, name);
+            }
+        }
+    }
+}
+
+/// The element for one value of `field`, if the flavour has one.
+pub fn choose<'a>(field: &'a str, value: Value<'a>, flavour: Flavour) -> Option<Chosen<'a>> {
     let own = field.split_once(':').unwrap_or(("", field));
     let is_kept = match (flavour, own) {
         (Flavour::Mtd, _) => true,

@@ -5,7 +5,7 @@ use stationer_sdk::xml::{self, Element};
 use stationer_sdk::{Record, Result};
 
 use super::fresh::{self, Container};
-use super::{patch, simple, usable_original};
+use super::{patch, selection, simple, usable_original};
 use crate::flavour::Flavour;
 use crate::layout;
 use crate::namespaces::XSI;
@@ -34,6 +34,9 @@ impl Writer for Single {
     }
 
     fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
+        if self.0 != Flavour::Mtd {
+            selection::warn_of_unplaced_edits(record, self.0, out);
+        }
         let text = match self.0 {
             Flavour::Simple => {
                 simple::write(record, out);
@@ -42,7 +45,7 @@ impl Writer for Single {
             Flavour::Qualified => fresh::describe_in(QUALIFIED, record, self.0, out)?,
             Flavour::Mtd => match usable_original(record, self.0) {
                 Some(original) if record.edited().next().is_none() => description(original)?,
-                Some(original) => description(&patch::apply(original, record, out)?)?,
+                Some(original) => description(&patch::apply(original, record, self.0, out)?)?,
                 None => fresh::describe_in(MTD, record, self.0, out)?,
             },
         };

@@ -161,9 +161,14 @@ fn apply_edits(record: Record<'_>, marc: &mut MarcRecord<'_>, warnings: &mut War
     let mut edits: Vec<_> = record.edited().map(|name| (Term::named(name), name)).collect();
     edits.sort_unstable();
     edits.dedup();
+    // A merge may name a field that is as the original has it. Setting it would undo other edits.
+    edits.retain(|&(term, name)| {
+        term.is_none_or(|term| !shared::has(marc, term, record.values(name)))
+    });
     for (term, name) in edits {
         let values = writable(record.values(name).map(|value| value.text()), name, warnings);
         let placed = match term {
+            Some(term) if shared::has(marc, term, record.values(name)) => true,
             Some(term) => shared::set(marc, term, &values, warnings),
             None => subfields::set(marc, name, &values, warnings),
         };

@@ -1,7 +1,9 @@
 //! Applies an edit of a shared field, such as `dc:title`, to the subfields that it came from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+
+use stationer_sdk::Value;
 
 use super::difference::{Difference, Fate};
 use super::{coded, place};
@@ -9,6 +11,19 @@ use crate::field::{Field, Tag};
 use crate::mapping::{self, Origin, Rule, Term, punctuation};
 use crate::record::{Flavour, MarcRecord};
 use crate::warnings::Warnings;
+
+/// Whether `term` has just these values.
+pub fn has<'a>(
+    record: &MarcRecord<'_>,
+    term: Term,
+    values: impl Iterator<Item = Value<'a>>,
+) -> bool {
+    let mut normalized = record.clone();
+    normalized.normalize();
+    let (shown, mut seen) = (mapping::show(&normalized), BTreeSet::new());
+    let distinct = shown.values(term).map(|(text, _)| text).filter(|text| seen.insert(*text));
+    distinct.eq(values.map(Value::text))
+}
 
 /// Gives `term` these values. Returns whether the record has a place for them.
 pub fn set(

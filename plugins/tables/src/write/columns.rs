@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use stationer_sdk::{Error, Record, Result, bibo, dc};
+use stationer_sdk::format::Output;
+use stationer_sdk::{Error, Record, Result, Value, bibo, dc};
 
 use crate::column::{self, Column, MORE_FIELDS, SOURCE_ID};
 use crate::values;
@@ -18,16 +19,24 @@ const LEADING: [&str; 6] =
 /// A field's name and a [kind](column::kind) of value.
 type Key = (String, String);
 
-/// A record without its details, which repeat its other fields or are codes of its own format.
+/// A record without the details of other formats, which repeat its other fields or are codes.
 pub struct Entry {
     source_id: String,
     values: Vec<(Key, String)>,
 }
 
 impl Entry {
-    pub fn of(record: Record<'_>) -> Result<Self> {
+    pub fn of(record: Record<'_>, out: &mut Output) -> Result<Self> {
+        let is_row = record.original().is_some_and(|(it, _)| matches!(it, "csv" | "tsv" | "xlsx"));
+        let is_written =
+            |name: &str, value: Value<'_>| !value.is_detail() || is_row && name.starts_with("dc:");
+        for name in record.edited() {
+            if !record.values(name).all(|value| is_written(name, value)) {
+                out.warn("an edited detail has no column, and was left out", name);
+            }
+        }
         let values: Vec<_> = (record.fields())
-            .filter(|(_, value)| !value.is_detail() && !value.text().trim().is_empty())
+            .filter(|(name, value)| is_written(name, *value) && !value.text().trim().is_empty())
             .map(|(name, value)| ((name.into(), column::kind(value)), value.text().trim().into()))
             .collect();
         let source_id = record.source_id().unwrap_or_default().trim().to_owned();
@@ -95,6 +104,11 @@ impl Columns {
 }
 
 fn label((name, kind): &Key) -> String {
+    // DSpace's spelling, such as `dc.date.accessioned`, is the one that reads back as a detail.
+    let dotted = name.replacen("dc:", "dc.", 1);
+    let is_detail =
+        matches!(Column::named(&dotted, 0), Column::Field(it) if it.is_detail && it.name == *name);
+    let name = if is_detail { &dotted } else { name };
     if kind.is_empty() { name.clone() } else { format!("{name}[{kind}]") }
 }
 

@@ -61,7 +61,7 @@ impl Table {
 
 impl Writer for Table {
     fn record(&mut self, record: Record<'_>, out: &mut Output) -> Result<()> {
-        let entry = Entry::of(record)?;
+        let entry = Entry::of(record, out)?;
         self.sheet.admit(self.count + 1, &entry, out)?;
         self.count += 1;
         self.held_bytes = self.held_bytes.saturating_add(entry.texts().map(str::len).sum());

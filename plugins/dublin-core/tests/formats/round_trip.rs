@@ -86,6 +86,15 @@ proptest! {
     #[test]
     fn an_edit_to_mtd_reads_back(records in records(9, 5), name in select(&NAMES[..]), text in TEXT) {
         let edited = testing::edit(&read(&write(&records, "mtd")).records, name, &[&text]);
-        assert_eq!(show(&read(&write(&edited, "mtd")).records), show(&edited));
+        let again = read(&write(&edited, "mtd")).records;
+        assert_eq!(again.iter().len(), edited.iter().len());
+        // A value that remains stays where it was, so only the order within each field is the same.
+        for (found, wanted) in again.iter().zip(edited.iter()) {
+            assert_eq!(found.source_id(), wanted.source_id());
+            let [mut found, mut wanted] = [found, wanted].map(|it| Vec::from_iter(it.fields()));
+            found.sort_by_key(|(name, _)| *name);
+            wanted.sort_by_key(|(name, _)| *name);
+            assert_eq!(found, wanted);
+        }
     }
 }

@@ -5,8 +5,6 @@
 
 mod json;
 mod read;
-#[path = "../../mods/src/revision/mod.rs"]
-mod revision;
 mod terms;
 mod write;
 

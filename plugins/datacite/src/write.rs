@@ -1,10 +1,10 @@
 //! Writes records as DataCite XML.
 
 use stationer_sdk::format::{Output, Writer};
+use stationer_sdk::xml::revision::{Dialect, Vocabulary};
 use stationer_sdk::xml::{self, Addition, Draft, Element, Markup};
 use stationer_sdk::{Record, Result, Value, bibo, dc, dcterms};
 
-use crate::revision::{Dialect, Vocabulary};
 use crate::terms::{self, DATES, DESCRIPTIONS, IDENTIFIERS, RELATIONS, SOURCE_ID, UNAVAILABLE};
 use crate::{JSON, PAYLOAD, json, read};
 

@@ -1,7 +1,6 @@
 //! MODS 3, read and written. See `docs/formats/mods.md`.
 
 mod read;
-mod revision;
 mod terms;
 mod write;
 

@@ -1,10 +1,10 @@
 //! Writes records as one `modsCollection`, or one record as a document of its own.
 
 use stationer_sdk::format::{Output, Writer};
+use stationer_sdk::xml::revision::{Dialect, Vocabulary};
 use stationer_sdk::xml::{self, Addition, Draft, Element};
 use stationer_sdk::{Record, Result, Value, bf, bibo, date, dc, dcterms};
 
-use crate::revision::{Dialect, Vocabulary};
 use crate::terms::{self, DATES, IDENTIFIERS, RELATIONS};
 use crate::{NAMESPACE, PAYLOAD, read};
 

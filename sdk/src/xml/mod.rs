@@ -52,6 +52,7 @@ mod markup;
 mod nested;
 mod parser;
 mod payload;
+pub mod revision;
 mod scope;
 mod splitter;
 #[cfg(test)]

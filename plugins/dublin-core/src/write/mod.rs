@@ -1,8 +1,6 @@
 //! Writes a collection as one document.
 
 mod fresh;
-#[path = "../../../mods/src/revision/parts.rs"]
-mod parts;
 mod patch;
 mod property;
 mod selection;

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use stationer_sdk::format::Output;
+use stationer_sdk::xml::revision::parts::{self, Splice, Vocabulary};
 use stationer_sdk::xml::{Element, Markup};
 use stationer_sdk::{Record, Result, Value};
 
-use super::parts::{self, Splice, Vocabulary};
 use super::property::Property;
 use super::selection;
 use crate::flavour::Flavour;

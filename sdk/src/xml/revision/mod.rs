@@ -1,23 +1,25 @@
 //! Sorts a record's edits into those of the format's own fields, which are made at once, and those
-//! of shared fields, which are left for a [`Draft`](stationer_sdk::xml::Draft).
-//!
-//! The handler of DataCite compiles this folder too.
+//! of shared fields, which are left for a [`Draft`](crate::xml::Draft).
 
-mod parts;
+pub mod parts;
 
+use crate::format::Output;
+use crate::plan::attribute;
+use crate::xml::{self, Element, Field};
+use crate::{Record, RecordBuilder, RecordsBuilder, Result, Value};
 pub use parts::Vocabulary;
-use stationer_sdk::format::Output;
-use stationer_sdk::plan::attribute;
-use stationer_sdk::xml::{self, Element, Field};
-use stationer_sdk::{Record, RecordBuilder, RecordsBuilder, Result, Value};
 
 /// How a format is read.
 pub struct Dialect {
     /// That of its own fields.
     pub prefix: &'static str,
+    /// What the paths of those fields leave unsaid.
     pub vocabulary: Vocabulary,
+    /// Reads the shared fields of a record.
     pub fields: fn(&Element<'_>) -> Vec<Field>,
+    /// Whether an element only holds statements.
     pub is_group: fn(&Element<'_>) -> bool,
+    /// Reads the shared fields of one statement, given the root and the statement.
     pub statement: fn(&Element<'_>, &Element<'_>) -> Vec<Field>,
 }
 
@@ -141,7 +143,7 @@ impl Dialect {
     }
 }
 
-fn one_record(fill: impl FnOnce(&mut RecordBuilder<'_>)) -> stationer_sdk::Records {
+fn one_record(fill: impl FnOnce(&mut RecordBuilder<'_>)) -> crate::Records {
     let mut records = RecordsBuilder::default();
     records.push(|record| {
         fill(record);

@@ -1,12 +1,10 @@
 //! Changes the elements and attributes behind a field that is named by their path, such as
 //! `name.affiliation`, and leaves every other byte alone.
-//!
-//! The handlers of DataCite and Dublin Core compile this file too.
 
 use std::ops::Range;
 
-use stationer_sdk::Result;
-use stationer_sdk::xml::{self, Element};
+use crate::Result;
+use crate::xml::{self, Element};
 
 /// What a path does not tell of a vocabulary, by local names.
 #[derive(Default)]

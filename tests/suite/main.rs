@@ -10,6 +10,7 @@ mod collaboration;
 mod harness;
 mod network;
 mod oai;
+mod portable;
 mod preservation;
 mod queries;
 mod services;

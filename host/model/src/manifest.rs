@@ -122,6 +122,22 @@ pub struct Offer {
     /// What people call it.
     #[serde(default)]
     pub title: String,
+    /// What it does, in a few sentences.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    /// An operation's place in the taxonomy of services, such as `Infrastructure/Security`.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub category: String,
+    /// Whether an operation is safe to call again after a failure. If this is absent, it is safe
+    /// where the component has no grant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repeatable: Option<bool>,
+    /// Whether an operation's result is always small, so that no work is moved to be near it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub small_result: bool,
+    /// Whether the component must answer no other call during one of this operation.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exclusive: bool,
 }
 
 /// A role that a component can play, known from what it exports.

@@ -6,6 +6,7 @@
 pub mod access;
 pub mod backbone;
 pub mod branches;
+pub mod calls;
 pub mod catalog;
 pub mod collections;
 pub mod communities;
@@ -17,6 +18,7 @@ mod error;
 pub mod explain;
 mod federation;
 pub mod history;
+pub mod hosting;
 mod library;
 pub mod lookup;
 pub mod network;
@@ -27,8 +29,10 @@ pub mod preservation;
 pub mod proposals;
 pub mod query;
 pub mod records;
+pub mod registrations;
 mod replication;
 mod retraction;
+pub mod runs;
 pub mod search;
 pub mod services;
 mod session;
@@ -80,6 +84,10 @@ pub struct Node {
     library: Library,
     branches: branches::Branches,
     mail: proposals::Mail,
+    calls: calls::Calls,
+    registrations: registrations::Registrations,
+    runs: runs::Runs,
+    hosting: hosting::Hosting,
     custody: Custody,
     preservation: Preservation,
     registry: Registry,
@@ -110,6 +118,10 @@ impl Node {
         let custody = Custody::open(root, &library)?;
         let (branches, mail) =
             (branches::Branches::open(root, &library)?, proposals::Mail::open(root)?);
+        let calls = calls::open(root)?;
+        let registrations = registrations::open(root)?;
+        let runs = runs::open(root)?;
+        let hosting = hosting::open(root)?;
         let keyring = Keyring::open(root)?;
         let registry = Registry::open(root, sandbox, keyring.public_keys()?)?;
         let preservation = Preservation::open(root)?;
@@ -122,6 +134,10 @@ impl Node {
             library,
             branches,
             mail,
+            calls,
+            registrations,
+            runs,
+            hosting,
             custody,
             preservation,
             registry,

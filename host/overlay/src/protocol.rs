@@ -47,6 +47,12 @@ protocols! {
     Lookup = "/stationer/lookup/1",
     /// Placing, checking and fetching preserved copies.
     Preserve = "/stationer/preserve/1",
+    /// Calling an operation of a provider, and fetching the files of a call.
+    Calls = "/stationer/calls/1",
+    /// Delegating a part of a workflow, and following it.
+    Runs = "/stationer/runs/1",
+    /// Asking a node to host a service.
+    Hosting = "/stationer/hosting/1",
     /// Fetching components.
     Components = "/stationer/components/1",
     /// Catching up on signed statements.

@@ -5,6 +5,9 @@ mod channel;
 mod collection;
 mod community;
 mod conflicts;
+mod registration;
+mod hosting;
+mod workflow;
 mod custody;
 mod demo;
 mod doctor;
@@ -139,9 +142,12 @@ pub enum Command {
     /// Write, publish, install and manage components
     #[command(subcommand)]
     Plugin(plugin::Command),
-    /// List the services, or call one
+    /// Find, call, offer, register and spread services
     #[command(subcommand)]
     Service(service::Command),
+    /// Check, run and follow workflows
+    #[command(subcommand)]
+    Workflow(workflow::Command),
     /// Run services' operations regularly
     #[command(subcommand)]
     Schedule(schedule::Command),
@@ -208,6 +214,7 @@ impl Command {
             Self::Reprocess(arguments) => arguments.run(context),
             Self::Plugin(command) => command.run(context),
             Self::Service(command) => command.run(context),
+            Self::Workflow(command) => command.run(context),
             Self::Schedule(command) => command.run(context),
             Self::Key(command) => command.run(context),
             Self::Trust(command) => command.run(context),

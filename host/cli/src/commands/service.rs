@@ -18,6 +18,10 @@ pub enum Command {
     List,
     /// Run a service's operation, and print its output
     Call(TaskArguments),
+    #[command(flatten)]
+    Registration(super::registration::Command),
+    #[command(flatten)]
+    Hosting(super::hosting::Command),
 }
 
 #[derive(Args)]
@@ -65,6 +69,8 @@ impl Command {
                 });
                 page.table(["SERVICE", "OPERATIONS", "ROUTES", "HOSTS", "COLLECTIONS"], rows);
             }),
+            Self::Registration(command) => command.run(context),
+            Self::Hosting(command) => command.run(context),
             Self::Call(arguments) => {
                 let console = Console::new(Inputs::default(), Output::default(), Style::Bar);
                 let outcome = context.run_with(arguments.into_task()?, &console)?;

@@ -5,6 +5,10 @@ mod collections;
 mod communities;
 mod components;
 mod conflicts;
+mod calls;
+mod registrations;
+mod runs;
+mod hosting;
 mod files;
 mod history;
 mod jobs;
@@ -58,6 +62,10 @@ pub(crate) static ROUTES: LazyLock<Vec<Route>> = LazyLock::new(|| {
         components::routes,
         trust::routes,
         users::routes,
+        calls::routes,
+        registrations::routes,
+        runs::routes,
+        hosting::routes,
         tasks::routes,
         jobs::routes,
     ];

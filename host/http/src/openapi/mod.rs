@@ -13,6 +13,10 @@ const SCHEMAS: &[&str] = &[
     include_str!("schemas/collaboration.json"),
     include_str!("schemas/history.json"),
     include_str!("schemas/outline.json"),
+    include_str!("schemas/hosting.json"),
+    include_str!("schemas/runs.json"),
+    include_str!("schemas/registrations.json"),
+    include_str!("schemas/calls.json"),
 ];
 
 const ABOUT: &str = "Each operation's `x-stationer-rule` says who may call it: `anyone`, \
@@ -55,7 +59,8 @@ fn operation(route: &Route) -> Value {
         }
     }
     let mut security = vec![json!({ "token": [] }), json!({ "password": [] })];
-    if matches!(route.rule, Rule::Anyone | Rule::Collection(Role::Reader)) {
+    if matches!(route.rule, Rule::Anyone | Rule::Collection(Role::Reader)) && !route.is_for_members
+    {
         security.push(json!({}));
     }
     let mut operation = json!({

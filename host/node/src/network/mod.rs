@@ -60,6 +60,9 @@ pub fn serve(
     crate::lookup::keep_published(node, &network);
 
     crate::branches::keep(node, &network);
+    crate::calls::keep(node, &network);
+    crate::runs::keep(node, &network);
+    crate::hosting::keep(node, &network);
     let serving =
         Serving { http, peer: network.overlay.peer_id(), addresses: network.overlay.addresses() };
     node.link.set_serving(serving.clone());

@@ -27,6 +27,8 @@ pub(crate) struct Route {
     pub(crate) gives: Vec<(StatusCode, Content)>,
     /// Whether it is answered whatever the limits, and with no look at credentials.
     pub(crate) is_probe: bool,
+    /// Whether its operation takes a role even in a public collection.
+    pub(crate) is_for_members: bool,
     pub(crate) handler: Box<dyn Fn(Call) -> BoxFuture<'static, Result> + Send + Sync>,
 }
 
@@ -59,6 +61,7 @@ impl Route {
             takes: None,
             gives: Vec::new(),
             is_probe: false,
+            is_for_members: false,
             handler: Box::new(move |call| handler(call).boxed()),
         }
     }
@@ -91,6 +94,10 @@ impl Route {
 
     pub(crate) fn starts_job(self) -> Self {
         self.answers(StatusCode::ACCEPTED, Content::Json("Job"))
+    }
+
+    pub(crate) fn for_members(self) -> Self {
+        Self { is_for_members: true, ..self }
     }
 
     pub(crate) fn probe(self) -> Self {

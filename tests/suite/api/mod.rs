@@ -6,6 +6,7 @@ mod files;
 mod jobs;
 mod limits;
 mod records;
+mod rules;
 mod schema;
 mod serving;
 pub mod support;

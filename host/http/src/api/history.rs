@@ -43,6 +43,7 @@ pub(super) fn routes() -> Vec<Route> {
             LOG,
             log,
         )
+        .for_members()
         .gives(Content::Json("Commits")),
         Route::new(
             (Method::GET, "/api/v1/collections/{collection}/diff"),
@@ -51,6 +52,7 @@ pub(super) fn routes() -> Vec<Route> {
             DIFF,
             diff,
         )
+        .for_members()
         .gives(Content::Json("Differences")),
         Route::new(
             (Method::POST, "/api/v1/collections/{collection}/revert"),
@@ -68,6 +70,7 @@ pub(super) fn routes() -> Vec<Route> {
             VERSION,
             version,
         )
+        .for_members()
         .gives(Content::Json("Record"))
         .gives(Content::Bytes("*/*")),
         Route::new(
@@ -77,6 +80,7 @@ pub(super) fn routes() -> Vec<Route> {
             &[WITHIN],
             file,
         )
+        .for_members()
         .gives(Content::Bytes("*/*")),
     ]
 }

@@ -10,6 +10,7 @@ use stationer_store::{Ancestor, Branch, Collection, Settings};
 
 use crate::access::{Caller, Role, Rule};
 use crate::communities::Named;
+use crate::network::peer_of;
 use crate::operation::go_on;
 use crate::retraction::Exposure;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result, trust};
@@ -80,7 +81,7 @@ impl BranchView {
     pub(crate) fn of(Branch { line, mirror, on_demand, merged }: &Branch) -> Result<Self> {
         let view = |Ancestor { owner, collection, name, at }: &Ancestor| {
             Ok(AncestorView {
-                peer: stationer_overlay::peer_id(owner.as_bytes()).map_err(Error::failed)?,
+                peer: peer_of(*owner)?,
                 collection: *collection,
                 name: name.clone(),
                 sequence: at.sequence,
@@ -171,7 +172,7 @@ impl Operation for Create {
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
         check_description(&self.0.description)?;
-        let collection = node.library.collections.create(self.0, &node.key)?;
+        let collection = node.library.collections.create(self.0, &node.key, io.caller().name())?;
         audit_visibility(node, io, &collection, false)?;
         Ok(Summary::of(&collection))
     }
@@ -210,7 +211,7 @@ impl Operation for Configure {
                 let message = format!("the name {name} is not available; choose another");
                 return Err(Error::new(Kind::Conflict, message));
             }
-            node.library.collections.rename(&collection, name, &node.key)?;
+            node.library.collections.rename(&collection, name, &node.key, caller.name())?;
             let detail = format!("to {}", collection.name());
             trust::audit(node, io, "rename collection", &self.collection, detail)?;
         }

@@ -31,7 +31,7 @@ impl Store {
         let (key, collections) =
             (directory.node_key().unwrap(), Collections::open(&directory).unwrap());
         let books = collections.list().pop().unwrap_or_else(|| {
-            collections.create(Settings::private("books".parse().unwrap()), &key).unwrap()
+            collections.create(Settings::private("books".parse().unwrap()), &key, None).unwrap()
         });
         let folder = directory.root().folder("copies").unwrap();
         let copies = Replicas::open(&collections, folder, "test", disclosure).unwrap();

@@ -25,7 +25,7 @@ impl Store {
         let (key, collections) = (directory.node_key()?, Collections::open(&directory)?);
         let books = collections
             .named(&settings("books").name)
-            .map_or_else(|| collections.create(settings("books"), &key), Ok)?;
+            .map_or_else(|| collections.create(settings("books"), &key, None), Ok)?;
         Ok(Self { books, collections, key, _directory: directory })
     }
 
@@ -181,13 +181,13 @@ fn a_missing_or_foreign_commit_is_named() {
 fn names_stay_unique_and_a_removed_collection_stays_removed() {
     let (scratch, history) = three_commits();
     let store = Store::open(scratch.path()).unwrap();
-    let maps = store.collections.create(settings("maps"), &store.key).unwrap();
+    let maps = store.collections.create(settings("maps"), &store.key, None).unwrap();
     assert!(matches!(
-        store.collections.create(settings("maps"), &store.key),
+        store.collections.create(settings("maps"), &store.key, None),
         Err(Error::NameTaken(_))
     ));
     assert!(matches!(
-        store.collections.rename(&maps, settings("books").name, &store.key),
+        store.collections.rename(&maps, settings("books").name, &store.key, None),
         Err(Error::NameTaken(_))
     ));
     assert!(store.collections.remove_if(&store.books, |_| true).unwrap());

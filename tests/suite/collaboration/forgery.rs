@@ -12,7 +12,7 @@ use stationer_store::{Collection, Collections, DataDirectory, Disclosure, Settin
 use stationer_trust::{Body, PublicKey, SecretKey, Signed};
 use tokio::runtime::Runtime;
 
-use super::support::{library, peer};
+use super::support::{edit, library, peer, propose};
 use crate::harness::Node;
 
 const SEED: [u8; 32] = [9; 32];
@@ -99,7 +99,7 @@ fn a_forged_history_is_refused() {
     let collections = Collections::open(&directory).unwrap();
     let serve = |name: &str, key: SecretKey, tamper: Tampering| {
         let collection =
-            collections.create(Settings::private(name.parse().unwrap()), &key).unwrap();
+            collections.create(Settings::private(name.parse().unwrap()), &key, None).unwrap();
         let fields = [Field::text("dc:title", "Tides")].into_iter().collect();
         let record = Record { source_id: "a".into(), fields, ..Record::default() };
         let mut transaction = collection.begin(&key).unwrap();
@@ -195,4 +195,31 @@ fn strangers_cannot_forge_notices_or_fill_an_inbox() {
     let blocked = stationer_overlay::peer_id(key.public().as_bytes()).unwrap().to_string();
     node.json(&["peers", "block", &blocked]);
     answers(notice(&key, 1, json!({})), "takes no proposals");
+}
+
+#[test]
+fn an_accepted_original_is_exported_with_the_fields_that_were_reviewed() {
+    let node = Node::new();
+    node.json(&["import", &node.write("a.mrk", crate::api::support::cards(1)), "-c", "c"]);
+    node.json(&["branch", "c", "--as", "draft"]);
+    let card = "=LDR  00000nam a2200000 a 4500\n=001  new\n=245  00$aUnseen\n\n";
+    node.json(&["import", &node.write("b.mrk", card), "-c", "draft"]);
+    edit(&node, "draft", "new", &["--set", "title=Reviewed"]);
+    node.json(&["restrict", "new", "-c", "draft", "--closed"]);
+    {
+        // The branch passes its edits off as what the original says.
+        let directory = DataDirectory::open(&node.path("data")).unwrap();
+        let (collections, key) =
+            (Collections::open(&directory).unwrap(), directory.node_key().unwrap());
+        let draft = collections.named(&"draft".parse().unwrap()).unwrap();
+        let (id, mut transaction) = (draft.record_id("new", 0), draft.begin(&key).unwrap());
+        let record = Record { edited: Default::default(), ..draft.get(id).unwrap().unwrap() };
+        transaction.put(id, &record).unwrap();
+        transaction.commit("edit").unwrap();
+    }
+    node.json(&["accept", &propose(&node, "draft")]);
+    let exported = node.run(&["export", "c", "--to", "mrk"]).exits(0).text();
+    assert!(exported.contains("Reviewed") && !exported.contains("Unseen"), "{exported}");
+    let audit = node.json(&["trust", "log"]).to_string();
+    assert!(audit.contains("new in c: [closed], was []"), "{audit}");
 }

@@ -214,4 +214,14 @@ fn all_of_it_works_over_http_and_on_one_node() {
     let updated = api.finish(api.call("POST", "/collections/draft/update"));
     assert!(updated.to_string().contains("\"state\":\"closed\""), "{updated}");
     assert_eq!(api.call("DELETE", &path).is(200).json()["state"], "closed");
+
+    api.json("POST", "/collections", json!({ "name": "made" })).is(201);
+    api.json("PATCH", "/collections/made", json!({ "name": "named" })).is(200);
+    api.json("POST", "/communities", json!({ "name": "maps" })).is(201);
+    api.call("PUT", "/collections/named/communities/maps").is(204);
+    api.finish(api.json("POST", "/collections/draft/purge", json!({ "records": ["r1"] })));
+    let commits = |name| api.node.json(&["log", name])["commits"].as_array().unwrap().clone();
+    let (named, draft) = (commits("named"), commits("draft"));
+    let authors = named.iter().chain([&draft[0], draft.last().unwrap()]).map(|it| &it["author"]);
+    assert_eq!(Vec::from_iter(authors), ["root"; 5]);
 }

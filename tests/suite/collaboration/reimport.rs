@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::support::{attach, content, records};
 use crate::harness::Node;
 use crate::oai::harvester::support::{NOW, Repository, answer, deletion, list, page, record};
 
@@ -92,4 +93,37 @@ fn a_harvest_merges_and_deletes_no_edit() {
 
     harvest(&[record("b", NOW, "b")]);
     assert_eq!(state(&node, "b"), json!([["b"], ["Ours"], ["dc:subject"], null]));
+}
+
+#[test]
+fn an_imported_file_merges_with_the_one_that_is_here() {
+    let node = Node::new();
+    let version = |text: &str| import(&node, &node.write("tides.txt", text));
+    version("ebb\nslack\nflood\n");
+    let listed = records(&node, "c");
+    let id = listed[0][0].as_str().unwrap();
+    let ours = |text: &str| attach(&node, "c", id, "tides.txt", text);
+    let file = || content(&node, "c", id);
+    assert_eq!(version("ebb\nslack\nhigh\n"), json!([1, 0]));
+    ours("low\nslack\nhigh\n");
+    assert_eq!(version("ebb\nslack\nhigh\n"), json!([0, 0]));
+    assert_eq!(file(), "low\nslack\nhigh\n");
+
+    // The second merge starts from the source's text, and not from what the first made of it.
+    for last in ["spring", "neap"] {
+        assert_eq!(version(&format!("ebb\nslack\n{last}\n")), json!([1, 0]));
+        node.json(&["gc"]);
+        assert_eq!(file(), format!("low\nslack\n{last}\n"));
+        assert_eq!(state(&node, id)[3], json!(null));
+    }
+    assert_eq!(version("out\nslack\nneap\n"), json!([1, 1]));
+    assert_eq!(state(&node, id)[3], json!(["@file:tides.txt"]));
+    node.json(&["resolve", id, "--ours"]);
+    assert_eq!(version("out\nslack\nneap\n"), json!([0, 0]));
+    assert_eq!(file(), "low\nslack\nneap\n");
+
+    node.json(&["attach", id, "--remove", "tides.txt"]);
+    assert_eq!(version("out\nslack\nneap\n"), json!([0, 0]));
+    assert_eq!(version("out\n"), json!([1, 1]));
+    assert_eq!(node.json(&["get", id])["files"], json!(null));
 }

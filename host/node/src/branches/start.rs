@@ -54,7 +54,13 @@ impl Operation for Start {
         let description = commit.settings.description.clone();
         let settings = Settings { description, ..Settings::private(name) };
         let collections = &node.library.collections;
-        let sapling = collections.start_branch(settings, commit.lineage, terms, &node.key)?;
+        let sapling = collections.start_branch(
+            settings,
+            commit.lineage,
+            terms,
+            &node.key,
+            io.caller().name(),
+        )?;
 
         let mut merge = Merge::new(node, io, &sapling, &source)?;
         let mut transaction = sapling.begin(&node.key)?.by(io.caller().name());

@@ -56,7 +56,7 @@ pub(super) fn set_shared(
     if collection.is_shared_with(community.id()) == shared {
         return Ok(());
     }
-    let mut transaction = collection.begin(&node.key)?;
+    let mut transaction = collection.begin(&node.key)?.by(io.caller().name());
     transaction.set_shared(community.id(), shared);
     transaction.commit("change the settings")?;
     let action = if shared { "share collection" } else { "unshare collection" };

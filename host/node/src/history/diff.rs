@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Name, Part, Record, RecordId, Value};
 use stationer_store::{Collection, Past};
 
-use super::files::Guard;
+use super::files::{Guard, note_fetched};
 use super::{
     Fate, PAGE_BYTES, TextDiff, commit_named, compare_files, open, page_limit, record_in, title,
     touched_between,
@@ -155,7 +155,10 @@ impl Page<'_> {
             (self.collection.at(id, self.from)?, self.collection.at(id, self.to)?);
         let Some(fate) = Fate::between(&before, &after) else { return Ok(None) };
         let purged = matches!(before, Past::Withheld) || matches!(after, Past::Withheld);
-        let (before, after, empty) = (before.record(), after.record(), Record::default());
+        let (mut before, mut after, empty) = (before.record(), after.record(), Record::default());
+        for version in before.iter_mut().chain(&mut after) {
+            note_fetched(self.collection, id, version)?;
+        }
         let versions = [&before, &after].map(|it| it.as_ref());
         let mut parts = Vec::new();
         if !purged {

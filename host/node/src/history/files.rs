@@ -9,6 +9,7 @@ use stationer_store::Collection;
 
 use super::latest;
 use crate::access::{Caller, Clearance, Use};
+use crate::branches::Stock;
 use crate::documents::{Source, write_file};
 use crate::{Error, Io, Node, Result};
 
@@ -23,29 +24,6 @@ pub struct TextDiff {
     /// Why some or all of them are not shown.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
-}
-
-impl TextDiff {
-    pub(super) fn withheld(reason: impl ToString) -> Self {
-        Self { lines: Vec::new(), note: Some(reason.to_string()) }
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        self.lines.iter().map(|line| size_of_val(line) + line.text.len()).sum()
-    }
-}
-
-/// The caller must be somebody who may have both files.
-pub(crate) fn compare_files(node: &Node, files: [&Attachment; 2]) -> Result<TextDiff> {
-    if files.iter().any(|file| file.size > MAX_TEXT_BYTES) {
-        let limit = MAX_TEXT_BYTES >> 20;
-        return Ok(TextDiff::withheld(format!("files over {limit} MiB are not compared")));
-    }
-    let [before, after] = files.map(|file| node.library.files.read(file.digest));
-    let Some((before, after)) = before?.zip(after?) else {
-        return Ok(TextDiff::withheld(absent(files[0])));
-    };
-    Ok(TextDiff::between(&before, &after))
 }
 
 impl TextDiff {
@@ -67,6 +45,30 @@ impl TextDiff {
         };
         Self { lines, note: note.map(String::from) }
     }
+
+    pub(super) fn withheld(reason: impl ToString) -> Self {
+        Self { lines: Vec::new(), note: Some(reason.to_string()) }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.lines.iter().map(|line| size_of_val(line) + line.text.len()).sum()
+    }
+}
+
+/// The caller must be somebody who may have both files.
+pub(crate) fn compare_files(node: &Node, files: [&Attachment; 2]) -> Result<TextDiff> {
+    if files.iter().any(|file| file.size > MAX_TEXT_BYTES) {
+        let limit = MAX_TEXT_BYTES >> 20;
+        return Ok(TextDiff::withheld(format!("files over {limit} MiB are not compared")));
+    }
+    if let Some(awaited) = files.iter().find(|file| file.awaited) {
+        return Ok(TextDiff::withheld(absent(awaited)));
+    }
+    let [before, after] = files.map(|file| node.library.files.read(file.digest));
+    let Some((before, after)) = before?.zip(after?) else {
+        return Ok(TextDiff::withheld(absent(files[0])));
+    };
+    Ok(TextDiff::between(&before, &after))
 }
 
 /// Writes a file that no current version may have, and that peers therefore do not give.
@@ -77,10 +79,22 @@ pub(crate) fn write_held(
     file: &Attachment,
     range: Option<Range<u64>>,
 ) -> Result<()> {
-    if !node.library.files.contains(file.digest) {
+    if file.awaited || !node.library.files.contains(file.digest) {
         return Err(Error::not_found(absent(file)));
     }
     write_file(node, io, &Source::Here, id, file, range.unwrap_or(0..file.size))
+}
+
+/// Makes an earlier version no longer await the files that have been fetched since.
+pub(super) fn note_fetched(
+    collection: &Collection,
+    id: RecordId,
+    version: &mut Record,
+) -> Result<()> {
+    if version.files.iter().any(|file| file.awaited) {
+        Stock::of(collection, id)?.settle(version);
+    }
+    Ok(())
 }
 
 fn absent(file: &Attachment) -> String {

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use stationer_model::vocabulary::RESTRICTION;
-use stationer_model::{Record, RecordId, Violation};
-use stationer_store::{Collection, Transaction};
+use stationer_model::{Outline, Record, RecordId, Violation};
+use stationer_store::{Acceptance, Collection, Transaction};
 
-use crate::error::listed;
 use crate::operation::go_on;
 use crate::outline::Rules;
+use crate::records::restriction_change;
 use crate::retraction::Exposure;
 use crate::{Io, Node, Result, trust};
 
@@ -71,6 +70,15 @@ impl<'a> Rewrite<'a> {
         })
     }
 
+    pub(crate) fn outline(&self) -> Arc<Outline> {
+        self.transaction.outline()
+    }
+
+    /// Says that the changes come from a proposal.
+    pub(crate) fn accept(&mut self, acceptance: Acceptance) {
+        self.transaction.accept(acceptance);
+    }
+
     pub(crate) fn current(&mut self, id: RecordId) -> Result<Option<Record>> {
         go_on(self.io)?;
         Ok(self.transaction.committed(id)?)
@@ -88,12 +96,8 @@ impl<'a> Rewrite<'a> {
     }
 
     pub(crate) fn put(&mut self, id: RecordId, before: &Record, after: &Record) -> Result<()> {
-        let stated = |it: &Record| listed(it.fields.named(RESTRICTION).map(|field| field.value));
-        let (was, now, name) = (stated(before), stated(after), self.collection.name());
-        if was != now {
-            let detail = format!("{} in {name}: [{now}], was [{was}]", after.source_id);
-            self.restricted.push((id, detail));
-        }
+        self.restricted
+            .extend(restriction_change(self.collection, before, after).map(|it| (id, it)));
         Ok(self.transaction.put(id, after)?)
     }
 

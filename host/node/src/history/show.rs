@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 use stationer_model::{Attachment, Name, Record, RecordId};
 use stationer_store::Past;
 
-use super::files::Guard;
+use super::files::{Guard, note_fetched};
 use super::{commit_named, locate, write_held};
 use crate::access::{Role, Rule};
 use crate::documents::choose_file;
-use crate::records::RecordView;
-use crate::transfer::{Log, Place, Sink, Written};
+use crate::records::{RecordView, write_as};
+use crate::transfer::{Log, Written};
 use crate::{Error, Io, Node, Operation, Result};
 
 /// Gives a record as a commit left it.
@@ -38,7 +38,8 @@ impl Show {
         let (collection, id) = locate(node, &caller, &self.id, self.collection.as_ref())?;
         let (number, name) = (commit_named(&collection, io, &self.at)?, collection.name());
         let state = match collection.at(id, number)? {
-            Past::Version(record) => {
+            Past::Version(mut record) => {
+                note_fetched(&collection, id, &mut record)?;
                 let guard = Guard::new(&caller, &collection, id)?;
                 return Ok(Version { id, collection: name, record: *record, guard });
             }
@@ -100,21 +101,17 @@ impl Operation for ShowContent {
     const RULE: Rule = Rule::Collection(Role::Reader);
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
-        let (version, mut log) = (self.version.version(node, io)?, Log::default());
+        let version = self.version.version(node, io)?;
         let is_bare = self.file.is_none() && version.record.files.is_empty();
-        let records = match (&self.to, &version.record.original) {
+        match (&self.to, &version.record.original) {
             (Some(format), _) => {
                 let Version { id, collection, record, guard } = version;
-                let mut sink =
-                    Sink::single(node, io, format, collection)?.seen_with(guard.clearance);
-                let place = Place::stored(&record.source_id);
-                sink.push(Some(id), record, place, &mut log)?;
-                sink.finish(&mut log)?
+                return write_as(node, io, format, (id, collection), record, guard.clearance);
             }
-            (None, Some(original)) if is_bare => io.write(&original.bytes).map(|()| 1)?,
-            (None, _) => version.download(node, io, self.file.as_deref(), None).map(|_| 1)?,
-        };
-        Ok(Written { records, problems: log.finish() })
+            (None, Some(original)) if is_bare => io.write(&original.bytes)?,
+            (None, _) => _ = version.download(node, io, self.file.as_deref(), None)?,
+        }
+        Ok(Written { records: 1, problems: Log::default().finish() })
     }
 }
 

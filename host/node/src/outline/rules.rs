@@ -31,15 +31,21 @@ impl Rules {
         self.at(&record.within).violations(&record.fields)
     }
 
-    /// Refuses a change that leaves a fault in a field that it touches, or that brings the record
-    /// under a rule that it breaks. Without `before`, the record is new here.
-    pub(crate) fn check(&mut self, before: Option<&Record>, after: &Record) -> Result<()> {
+    /// The faults that a change leaves in a field that it touches, and those against the rules that
+    /// it brings the record under. Without `before`, the record is new here.
+    pub(crate) fn faults(&mut self, before: Option<&Record>, after: &Record) -> Vec<Violation> {
         let mut faults = self.violations(after);
         if let Some(before) = before.filter(|_| !faults.is_empty()) {
             let old = self.violations(before);
             let touched = self.at(&after.within).new_violations(&before.fields, &after.fields);
             faults.retain(|fault| touched.contains(fault) || !old.contains(fault));
         }
+        faults
+    }
+
+    /// Refuses a change that has such [faults](Self::faults).
+    pub(crate) fn check(&mut self, before: Option<&Record>, after: &Record) -> Result<()> {
+        let faults = self.faults(before, after);
         if faults.is_empty() {
             return Ok(());
         }

@@ -5,24 +5,29 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use stationer_merge::{Choice, resolve};
-use stationer_model::{Conflict, Part, ProposalId, Record};
+use stationer_model::{Conflict, Fields, Part, ProposalId, Record};
 use stationer_store::Acceptance;
 
 use super::inbox::Case;
 use super::message::check_text;
 use super::offer::{Offer, Offered};
-use super::review::{Pending, choose, merge, pending, violations};
+use super::review::{Pending, choose, merge, pending};
 use super::view::missing;
 use super::{Decision, Event, Proposal};
 use crate::access::{Role, Rule};
 use crate::branches::{Stock, store_merged};
 use crate::error::listed;
+use crate::history::Rewrite;
 use crate::operation::go_on;
-use crate::retraction::Exposure;
+use crate::outline::Rules;
+use crate::records::read_again;
 use crate::transfer::{Log, Place, Problems};
 use crate::{Error, Io, Kind, Node, Operation, Result};
 
 const MAX_COMMENTS: usize = 1000;
+
+const UNREAD: &str = "no handler here reads the record's original, so that may say other things \
+    than the fields that were reviewed";
 
 /// Merges a proposal's changes into the collection, in one commit.
 #[derive(Debug, Serialize, Deserialize)]
@@ -100,25 +105,32 @@ impl Operation for Accept {
         }
 
         let collection = case.collection.clone();
-        let mut transaction = collection.begin(&node.key)?.by(io.caller().name());
+        let mut rewrite = Rewrite::begin(node, io, &collection)?;
+        let (outline, mut rules) = (rewrite.outline(), Rules::new(rewrite.outline()));
         let (mut taken, mut decisions, mut conflicts) = (BTreeMap::new(), Vec::new(), 0);
         for (group, parts, proposed) in groups {
             let Offered { id, base, .. } = group[0].offered;
-            let (current, outline) = (transaction.committed(*id)?, transaction.outline());
+            let current = rewrite.current(*id)?;
             let sides = [base.as_ref(), current.as_ref(), proposed.as_ref()];
             let mut merged = merge(&outline, &|sides| store_merged(node, sides), sides);
             let is_new = |it: &Conflict| current.iter().all(|old| !old.conflicts.contains(it));
             if let Some(choice) = self.choice {
                 merged = merged.and_then(|record| resolve(record, choice, is_new));
             }
-            let faults = violations(&outline, current.as_ref(), merged.as_ref());
-            if !faults.is_empty() {
+            let faults = merged.as_ref().map(|record| rules.faults(current.as_ref(), record));
+            if let Some(faults) = faults.filter(|it| !it.is_empty()) {
                 log.skip(place_of(group), format!("it breaks the scheme: {}", listed(faults)));
                 continue;
             }
-            match &merged {
-                Some(record) => transaction.put(*id, record)?,
-                None => _ = transaction.delete(*id)?,
+            match &mut merged {
+                Some(record) => {
+                    let before = current.clone().unwrap_or_default();
+                    if !keep_to_review(node, &before, record) {
+                        log.warn(place_of(group), UNREAD);
+                    }
+                    rewrite.put(*id, &before, record)?;
+                }
+                None => rewrite.delete(*id)?,
             }
             conflicts += merged.iter().flat_map(|it| &it.conflicts).filter(|it| is_new(it)).count();
             decisions.extend(group.iter().map(|change| change.decision(Some(true))));
@@ -126,16 +138,34 @@ impl Operation for Accept {
         }
         if let Some(held) = case.received.held.as_ref().filter(|_| !taken.is_empty()) {
             let (proposer, branch, at) = (held.proposer, held.branch, held.at);
-            transaction.accept(Acceptance { proposer, branch, at, parts: taken });
-            transaction.commit(&format!("accept the proposal {}", self.id))?;
+            rewrite.accept(Acceptance { proposer, branch, at, parts: taken });
         }
-        drop((transaction, lease));
+        rewrite.finish(&format!("accept the proposal {}", self.id))?;
+        drop(lease);
 
         let report = conclude(&mut case, io, Some(&offer), decisions, self.comment)?;
-        node.library.follower(&collection)?.catch_up()?;
-        Exposure::of(&collection).retract_records(node, io)?;
         Ok(Decided { conflicts, problems: log.finish(), ..report })
     }
+}
+
+/// Marks as edited each field that the original has otherwise, so that an export in its format has
+/// what was reviewed. What the sender has marked is not believed. Says whether that could be done.
+fn keep_to_review(node: &Node, before: &Record, after: &mut Record) -> bool {
+    let Some(original) = &after.original else { return true };
+    let unmarked = |fields: &Fields| {
+        let other = Record { fields: fields.clone(), ..Record::default() };
+        let names = other.differences(after).into_iter().filter_map(|part| match part {
+            Part::Field(name) => Some(name),
+            _ => None,
+        });
+        Vec::from_iter(names.filter(|name| !after.edited.contains(name)))
+    };
+    let is_known = before.original == after.original && before.edited.is_subset(&after.edited);
+    if is_known && unmarked(&before.fields).is_empty() {
+        return true;
+    }
+    let names = read_again(node, original).map(|as_read| unmarked(&as_read));
+    names.map(|names| after.edited.extend(names)).is_some()
 }
 
 /// The proposed version, with the files that it brings stored in the library.

@@ -10,7 +10,9 @@ mod message;
 mod offer;
 mod outbox;
 mod review;
+mod sender;
 mod shelf;
+mod show;
 mod view;
 
 use parking_lot::Mutex;
@@ -24,7 +26,8 @@ pub use self::outbox::{Propose, Withdraw};
 pub(crate) use self::outbox::{news, pursue};
 pub use self::review::{Action, Change, Row};
 use self::shelf::Shelf;
-pub use self::view::{Direction, File, List, Proposal, Proposals, Review, Show, State};
+pub use self::show::{File, Review, Show};
+pub use self::view::{Direction, List, Proposal, Proposals, State};
 use crate::turns::Turns;
 use crate::{Node, Result};
 

@@ -1,6 +1,7 @@
 //! What each of a proposal's changes would do to the collection as it is now.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use stationer_merge::{FileMerger, Merger};
@@ -13,6 +14,7 @@ use super::inbox::Case;
 use super::offer::{Offer, Offered};
 use crate::branches::{Stock, caption, merge_texts, read_text};
 use crate::history::TextDiff;
+use crate::outline::Rules;
 use crate::records::Side;
 use crate::{Error, Result};
 
@@ -105,7 +107,7 @@ impl<'a> Pending<'a> {
     pub(super) fn describe(
         &self,
         current: Option<&Record>,
-        outline: &Outline,
+        outline: &Arc<Outline>,
         read: &dyn Fn(&Attachment) -> Option<Vec<u8>>,
     ) -> Change {
         let (base, proposed) = (self.offered.base.as_ref(), self.proposed());
@@ -131,6 +133,7 @@ impl<'a> Pending<'a> {
             let [base, current, proposed, merged] = values.each_ref().map(Side::from);
             Row { part, base, current, proposed, merged, text }
         };
+        let faults = merged.as_ref().map(|it| Rules::new(outline.clone()).faults(current, it));
         Change {
             id: self.name(),
             record: self.offered.id,
@@ -142,7 +145,7 @@ impl<'a> Pending<'a> {
             },
             part: self.part.clone(),
             conflict: after.conflicts.iter().any(|it| !before.conflicts.contains(it)),
-            violations: violations(outline, current, merged.as_ref()),
+            violations: faults.unwrap_or_default(),
             rows: parts.into_iter().map(row).collect(),
         }
     }
@@ -157,20 +160,6 @@ pub(super) fn merge(
     let within = current.or(proposed).map(|it| it.within.clone()).unwrap_or_default();
     let merger = Merger { with: Origin::Proposal, scheme: &outline.scheme_at(&within), files };
     merger.records(base, current, proposed)
-}
-
-/// The faults that a change brings. A record that is new or moved must meet all the rules there.
-pub(super) fn violations(
-    outline: &Outline,
-    before: Option<&Record>,
-    after: Option<&Record>,
-) -> Vec<Violation> {
-    let Some(after) = after else { return Vec::new() };
-    let scheme = outline.scheme_at(&after.within);
-    match before.filter(|before| before.within == after.within) {
-        Some(before) => scheme.new_violations(&before.fields, &after.fields),
-        None => scheme.violations(&after.fields),
-    }
 }
 
 /// A reader of the text files that have come with a proposal, or that the record has had.

@@ -152,22 +152,32 @@ impl Operation for Content {
     const RULE: Rule = Rule::Collection(Role::Reader);
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Written> {
-        let (located, mut log) = (self.record.locate(node, &io.caller())?, Log::default());
-        let records = if let Some(format) = &self.to {
+        let located = self.record.locate(node, &io.caller())?;
+        if let Some(format) = &self.to {
             let Located { id, collection, record, clearance, .. } = located;
-            let mut sink = Sink::single(node, io, format, collection)?.seen_with(clearance);
-            let place = Place::stored(&record.source_id);
-            sink.push(Some(id), record, place, &mut log)?;
-            sink.finish(&mut log)?
+            return write_as(node, io, format, (id, collection), record, clearance);
         } else if self.file.is_some() || !located.record.files.is_empty() {
             located.download(node, io, self.file.as_deref(), None)?;
-            1
         } else {
             located.write_original(io)?;
-            1
-        };
-        Ok(Written { records, problems: log.finish() })
+        }
+        Ok(Written { records: 1, problems: Log::default().finish() })
     }
+}
+
+/// Writes one stored record to the output, in `format`.
+pub(crate) fn write_as(
+    node: &Node,
+    io: &dyn Io,
+    format: &Name,
+    (id, collection): (RecordId, Name),
+    record: Record,
+    clearance: Clearance,
+) -> Result<Written> {
+    let mut sink = Sink::single(node, io, format, collection)?.seen_with(clearance);
+    let (place, mut log) = (Place::stored(&record.source_id), Log::default());
+    sink.push(Some(id), record, place, &mut log)?;
+    Ok(Written { records: sink.finish(&mut log)?, problems: log.finish() })
 }
 
 /// Writes the bytes that a record was read from, whether or not it has files.

@@ -1,7 +1,9 @@
 //! Single records: reading, editing, deleting and deriving them again.
 
+mod echo;
 mod edit;
 mod get;
+mod imported_files;
 mod reception;
 mod reprocess;
 mod restrict;
@@ -15,11 +17,13 @@ use stationer_store::Collection;
 
 pub(crate) use edit::field_name;
 pub use edit::{Assignment, Delete, Deleted, Edit};
+pub(crate) use get::write_as;
 pub use get::{Content, Download, Get, Original};
-pub(crate) use reception::{Reception, is_current};
+pub(crate) use imported_files::Arrivals;
+pub(crate) use reception::{Reception, is_current, read_again};
 pub use reprocess::{Difference, Reprocess, Reprocessed};
-pub(crate) use restrict::doubt_about_restrictions;
 pub use restrict::{Measure, Restrict};
+pub(crate) use restrict::{doubt_about_restrictions, restriction_change};
 pub(crate) use succession::{Caution, overruled, revive};
 pub use view::{FileView, RecordView, Side, ValueView};
 

@@ -8,16 +8,19 @@ use std::sync::Arc;
 use stationer_merge::Merger;
 use stationer_model::vocabulary::RESTRICTION;
 use stationer_model::{
-    Conflict, Field, Fields, Options, Origin, Original, Outline, Part, Record, Value, Violation,
+    Conflict, Field, Fields, Options, Origin, Original, Outline, Part, Record, RecordId, Value,
+    Violation,
 };
 use stationer_sandbox::Outgoing;
+use stationer_store::Transaction;
 
+use super::imported_files::{Arrivals, Blends};
 use super::succession::{Caution, join_new_restrictions};
-use crate::Node;
 use crate::components::Direction;
 use crate::error::listed;
 use crate::outline::Rules;
 use crate::transfer::{Deriver, Log, Source};
+use crate::{Node, Result};
 
 const CONFLICT: &str = "the source changed what was also edited here; both are kept, \
     and `stationer conflicts` shows them";
@@ -35,13 +38,34 @@ const BREACH: &str = "the record breaks the scheme, and is stored all the same; 
 pub(crate) struct Reception<'a> {
     node: &'a Node,
     rules: Rules,
+    blends: Blends,
     /// How many conflicts it has raised.
     pub(crate) conflicts: u64,
 }
 
 impl<'a> Reception<'a> {
     pub(crate) fn new(node: &'a Node, outline: Arc<Outline>) -> Self {
-        Self { node, rules: Rules::new(outline), conflicts: 0 }
+        Self { node, rules: Rules::new(outline), blends: Blends::default(), conflicts: 0 }
+    }
+
+    /// As [`succeed`](Self::succeed), for a record whose files have been taken off as `arrivals`.
+    /// [`commit`](Self::commit) must follow.
+    pub(crate) fn succeed_with_files(
+        &mut self,
+        id: RecordId,
+        record: &mut Record,
+        arrivals: Arrivals,
+        stored: &Record,
+    ) -> Vec<Caution> {
+        let cautions = self.succeed(record, stored);
+        arrivals.merge_into(record);
+        self.blends.prepare(self.node, id, record, stored);
+        cautions
+    }
+
+    /// Commits what an import has put.
+    pub(crate) fn commit(&mut self, transaction: &mut Transaction<'_>) -> Result<()> {
+        self.blends.commit(transaction)
     }
 
     /// Makes the newly read `record` the next version of `stored`, with the changes of both.
@@ -100,7 +124,8 @@ impl<'a> Reception<'a> {
     ) -> Vec<Caution> {
         let mut cautions = Vec::new();
         for conflict in &record.conflicts {
-            if stored.is_none_or(|stored| !stored.conflicts.contains(conflict)) {
+            let is_new = stored.is_none_or(|stored| !stored.conflicts.contains(conflict));
+            if is_new && !self.blends.will_end(record, conflict) {
                 let message = if is_withdrawal(conflict) { WITHDRAWN } else { CONFLICT };
                 cautions.push(Caution { message, detail: conflict.part.to_string() });
                 self.conflicts += 1;
@@ -192,7 +217,8 @@ fn edited_twice(stored: &Record, incoming: &Record) -> Option<Caution> {
     (!detail.is_empty()).then_some(Caution { message: OVERRULED, detail })
 }
 
-fn read_again(node: &Node, original: &Original) -> Option<Fields> {
+/// The fields that the present handler of its format makes of an original.
+pub(crate) fn read_again(node: &Node, original: &Original) -> Option<Fields> {
     let Original { format, options, bytes, .. } = original;
     let (handler, mut record) = (node.registry.handler(format, Direction::Read).ok()?, None);
     let mut deriver = Deriver::new(&handler, format, options);

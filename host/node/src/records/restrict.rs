@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use stationer_model::restriction::{Pages, Restriction};
 use stationer_model::vocabulary::{self, RESTRICTION};
 use stationer_model::{Field, Flags, Name, Record};
+use stationer_store::Collection;
 
 use super::{Held, RecordView, find_to_change, missing};
 use crate::access::{Role, Rule};
@@ -139,6 +140,18 @@ fn doubt_about_pages(node: &Node, restriction: &Restriction, record: &Record) ->
     })
 }
 
+/// What the audit log says of a change, if that has made the restrictions differ.
+pub(crate) fn restriction_change(
+    collection: &Collection,
+    before: &Record,
+    after: &Record,
+) -> Option<String> {
+    stated(before).ne(stated(after)).then(|| {
+        let [was, now] = [before, after].map(|record| listed(stated(record)));
+        format!("{} in {}: [{now}], was [{was}]", after.source_id, collection.name())
+    })
+}
+
 /// Notes in the audit log a change that has made the restrictions differ.
 pub(super) fn audit_change(
     node: &Node,
@@ -147,11 +160,7 @@ pub(super) fn audit_change(
     before: &Record,
     after: &Record,
 ) -> Result<()> {
-    if stated(before).eq(stated(after)) {
-        return Ok(());
-    }
-    let [was, now] = [before, after].map(|record| listed(stated(record)));
-    let detail = format!("{} in {}: [{now}], was [{was}]", after.source_id, held.collection.name());
+    let Some(detail) = restriction_change(&held.collection, before, after) else { return Ok(()) };
     trust::audit(node, io, "restrict", held.id, detail)?;
     Exposure::of(&held.collection).retract(node, io, &held.collection)
 }

@@ -107,7 +107,7 @@ impl Task {
         let mut made = Vec::new();
         for name in &self.collections {
             let settings = Settings { public: self.public, ..Settings::private(name.clone()) };
-            match node.library.collections.create(settings, &node.key) {
+            match node.library.collections.create(settings, &node.key, io.caller().name()) {
                 Err(stationer_store::Error::NameTaken(_)) => {}
                 created => made.push(created?),
             }

@@ -14,7 +14,7 @@ use super::{Log, Place, Problems, Reading};
 use crate::access::{Role, Rule};
 use crate::collections::audit_visibility;
 use crate::documents::Twins;
-use crate::records::{Reception, doubt_about_restrictions, is_current, revive};
+use crate::records::{Arrivals, Reception, doubt_about_restrictions, revive};
 use crate::{Io, Node, Operation, Progress, Result};
 
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
@@ -123,7 +123,7 @@ pub(super) fn into_collection(
 ) -> Result<Imported> {
     let caller = io.caller();
     let (collection, is_new) = if caller.is_administrator() {
-        find_or_create(node, name)?
+        find_or_create(node, name, caller.name())?
     } else {
         let role = if public { Role::Owner } else { Role::Editor };
         (caller.collection(node, name, role)?, false)
@@ -142,9 +142,13 @@ pub(super) fn into_collection(
     outcome
 }
 
-fn find_or_create(node: &Node, name: &Name) -> Result<(Arc<Collection>, bool)> {
+fn find_or_create(
+    node: &Node,
+    name: &Name,
+    author: Option<&str>,
+) -> Result<(Arc<Collection>, bool)> {
     let settings = Settings::private(name.clone());
-    match node.library.collections.create(settings, &node.key) {
+    match node.library.collections.create(settings, &node.key, author) {
         Err(stationer_store::Error::NameTaken(_)) => Ok((node.library.named(name)?, false)),
         created => Ok((created?, true)),
     }
@@ -212,11 +216,15 @@ impl<'a> Importer<'a> {
             self.report.unchanged += 1;
         }
         match &stored {
-            Some(stored) if is_current(stored, &record) => {
-                self.report.unchanged += 1;
-                return Ok(());
+            Some(stored) => {
+                let arrivals = Arrivals::take(self.collection, id, &mut record, stored)?;
+                if arrivals.change_nothing(&record, stored) {
+                    self.report.unchanged += 1;
+                    return Ok(());
+                }
+                let cautions = self.reception.succeed_with_files(id, &mut record, arrivals, stored);
+                log.caution(&place, cautions);
             }
-            Some(stored) => log.caution(&place, self.reception.succeed(&mut record, stored)),
             None => {
                 record.within.clone_from(&self.within);
                 log.caution(&place, revive(self.collection, id, &mut record)?);
@@ -277,7 +285,7 @@ impl<'a> Importer<'a> {
 
     /// Returns how many of the inputs' first records are now safe.
     fn commit(&mut self) -> Result<u64> {
-        self.transaction.commit("import")?;
+        self.reception.commit(&mut self.transaction)?;
         self.matcher.committed();
         self.committed_at = Instant::now();
         Ok(self.deferred.records_before().unwrap_or(self.report.stored()))

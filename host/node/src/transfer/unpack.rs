@@ -13,7 +13,7 @@ use super::{Imported, Log, Place};
 use crate::access::{Role, Rule};
 use crate::operation::{InputReader, go_on};
 use crate::outline::admit_scheme;
-use crate::records::{Reception, doubt_about_restrictions, revive};
+use crate::records::{Arrivals, Reception, doubt_about_restrictions, revive};
 use crate::{Error, Io, Node, Operation, Progress, Result};
 
 const WITHHELD: &str = "a file was left out when the package was made, so it is not imported";
@@ -67,7 +67,7 @@ impl Operation for Unpack {
             let mut unpacker =
                 Unpacker { collection, within, transaction, reception, occurrences, report, log };
             let commit = |unpacker: &mut Unpacker<'_>| {
-                unpacker.transaction.commit("import")?;
+                unpacker.reception.commit(&mut unpacker.transaction)?;
                 committed();
                 io.progress(Progress::Stored(unpacker.report.stored()));
                 go_on(io)
@@ -142,7 +142,10 @@ impl Unpacker<'_> {
         }
         let stored = self.transaction.committed(id)?;
         let cautions = match &stored {
-            Some(stored) => self.reception.succeed(&mut record, stored),
+            Some(stored) => {
+                let arrivals = Arrivals::take(self.collection, id, &mut record, stored)?;
+                self.reception.succeed_with_files(id, &mut record, arrivals, stored)
+            }
             None => {
                 let within = record.within.rebased(&Subpath::default(), self.within);
                 record.within = within.map_err(|cause| Error::invalid(cause).during(&place))?;

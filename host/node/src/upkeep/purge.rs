@@ -62,7 +62,7 @@ impl Operation for Purge {
         let (collection, ids) = self.locate(node, &io.caller())?;
         let turn = take_turn(node)?;
         io.progress(Progress::Stage("purging".into()));
-        let transaction = collection.begin(&node.key)?;
+        let transaction = collection.begin(&node.key)?.by(io.caller().name());
         let files = files_of(&collection, &ids)?;
         transaction.purge(ids.clone())?;
 

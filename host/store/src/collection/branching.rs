@@ -29,9 +29,10 @@ impl Collections {
         lineage: Lineage,
         branch: Branch,
         key: &SecretKey,
+        author: Option<&str>,
     ) -> Result<Sapling<'_>> {
         self.check_free(&settings.name)?;
-        let head = first_commit(settings, Some((lineage, branch)), key);
+        let head = first_commit(settings, Some((lineage, branch)), key, author);
         let id = CollectionId::from(head.commit.digest());
         let history = History(self.folder.folder(&arriving(id))?);
         history.append(History::start_file(&history.0)?, &head)?;

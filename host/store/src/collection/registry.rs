@@ -83,11 +83,16 @@ impl Collections {
         self.all.read().iter().find(|collection| collection.id == id).cloned()
     }
 
-    /// Starts a new history, owned by `key`.
-    pub fn create(&self, settings: Settings, key: &SecretKey) -> Result<Arc<Collection>> {
+    /// Starts a new history, owned by `key`. `author` is the user who asks, if any.
+    pub fn create(
+        &self,
+        settings: Settings,
+        key: &SecretKey,
+        author: Option<&str>,
+    ) -> Result<Arc<Collection>> {
         let _naming = self.naming.lock();
         self.check_free(&settings.name)?;
-        let head = first_commit(settings, None, key);
+        let head = first_commit(settings, None, key, author);
         let id = CollectionId::from(head.commit.digest());
         let history = History(self.folder.folder(&id.to_string())?);
         history.append(History::start_file(&history.0)?, &head)?;
@@ -100,8 +105,14 @@ impl Collections {
     }
 
     /// Gives a collection another name. Its identifier and its records' stay.
-    pub fn rename(&self, collection: &Collection, name: Name, key: &SecretKey) -> Result<()> {
-        let mut transaction = collection.begin(key)?;
+    pub fn rename(
+        &self,
+        collection: &Collection,
+        name: Name,
+        key: &SecretKey,
+        author: Option<&str>,
+    ) -> Result<()> {
+        let mut transaction = collection.begin(key)?.by(author);
         let _naming = self.naming.lock();
         self.check_free(&name)?;
         transaction.settings.name = name;
@@ -159,6 +170,7 @@ pub(super) fn first_commit(
     settings: Settings,
     source: Option<(Lineage, Branch)>,
     key: &SecretKey,
+    author: Option<&str>,
 ) -> Head {
     let (time, salt) = (Timestamp::now(), Salt::from_bytes(random()));
     let (lineage, branch) = source.unzip();
@@ -169,7 +181,7 @@ pub(super) fn first_commit(
         salt,
         time,
         message: "create the collection".into(),
-        author: None,
+        author: author.map(String::from),
         settings,
         published: time,
         records: 0,

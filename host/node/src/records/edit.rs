@@ -1,11 +1,12 @@
 //! Changing and deleting records. Earlier versions stay in the history.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use stationer_model::restriction::Restriction;
 use stationer_model::{Field, Fields, Flags, Name, Record, RecordId, vocabulary};
 
+use super::echo::with_consequences;
 use super::{RecordView, check_version, find_to_change, missing};
 use crate::access::{Role, Rule};
 use crate::documents::choose_file;
@@ -14,7 +15,8 @@ use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_FIELD_NAME_BYTES: usize = 256;
 
-/// Changes some fields of a record: first `unset`, then `set`, then `add`.
+/// Changes some fields of a record: first `unset`, then `set`, then `add`. Shared fields follow
+/// an edit of the format's own.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Edit {
     /// The record's identifier, or its source identifier.
@@ -53,49 +55,74 @@ impl Operation for Edit {
     fn run(self, node: &Node, io: &dyn Io) -> Result<RecordView> {
         let within = self.collection.as_ref();
         let held = find_to_change(node, &io.caller(), &self.id, within)?;
-        held.change(node, io, "edit", self.if_version.as_deref(), |record| self.applied_to(record))?
+        let change = |record: &Record| {
+            let edited = self.applied_to(record)?;
+            let again = |echo: &Record| self.assigned_in(echo).ok();
+            Ok(with_consequences(node, record, &edited, again).unwrap_or(edited))
+        };
+        held.change(node, io, "edit", self.if_version.as_deref(), change)?
             .ok_or_else(|| missing(&self.id, within))
     }
 }
 
 impl Edit {
-    fn applied_to(&self, record: &Record) -> Result<Record> {
+    pub(crate) fn applied_to(&self, record: &Record) -> Result<Record> {
+        let mut restricts = false;
+        for assignment in self.set.iter().chain(&self.add) {
+            let name = field_name(&assignment.field)?;
+            assignment.check(name, record)?;
+            restricts |= name == vocabulary::RESTRICTION;
+        }
+        let edited = self.assigned_in(record)?;
+        if restricts {
+            Restriction::all_in(&edited.fields).map_err(Error::invalid)?;
+        }
+        Ok(edited)
+    }
+
+    fn assigned_in(&self, record: &Record) -> Result<Record> {
         let replaced = self.unset.iter().chain(self.set.iter().map(|assignment| &assignment.field));
         let replaced: BTreeSet<_> = replaced.map(|name| field_name(name)).collect::<Result<_>>()?;
-        let given = self
-            .set
-            .iter()
-            .chain(&self.add)
-            .map(|assignment| Ok((field_name(&assignment.field)?, assignment)));
-        let given: Vec<_> = given.collect::<Result<_>>()?;
-
-        for (name, assignment) in &given {
-            assignment.check(name, record)?;
-        }
+        let (given, parts) = self.values(&record.fields)?;
 
         let mut edited = record.clone();
-        for name in given
-            .iter()
-            .map(|(name, _)| *name)
-            .chain(replaced.iter().copied())
-            .collect::<BTreeSet<_>>()
-        {
+        let names = given.iter().map(|field| field.name).chain(replaced.iter().copied());
+        for name in names.collect::<BTreeSet<_>>() {
             let kept = record.fields.named(name).filter(|_| !replaced.contains(name));
-            let new = given
-                .iter()
-                .filter(|(field, assignment)| *field == name && !assignment.value.is_empty());
-            let values: Vec<_> = kept
-                .chain(new.map(|(_, assignment)| assignment.as_field(name, &record.fields)))
-                .collect();
+            let new = given.iter().copied().filter(|field| field.name == name);
+            let values: Vec<_> = kept.chain(new).collect();
             if !record.fields.named(name).eq(values.iter().copied()) {
                 edited.fields = edited.fields.replacing(name, values);
                 edited.edited.insert(name.into());
             }
         }
-        if given.iter().any(|(name, _)| *name == vocabulary::RESTRICTION) {
-            Restriction::all_in(&edited.fields).map_err(Error::invalid)?;
+        for part in parts {
+            edited.fields.push(part);
+            edited.edited.insert(part.name.into());
         }
         Ok(edited)
+    }
+
+    /// The given values, and apart from them the added parts of details, such as `marc:700.d`.
+    ///
+    /// A writer must see which new parts belong together. So added ones keep their order, and
+    /// those of a whole continue the one that was named first.
+    fn values<'a>(&'a self, old: &'a Fields) -> Result<(Vec<Field<'a>>, Vec<Field<'a>>)> {
+        let (mut given, mut parts, mut firsts) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let all = self.set.iter().map(|it| (it, false)).chain(self.add.iter().map(|it| (it, true)));
+        for (assignment, is_added) in all.filter(|(it, _)| !it.value.is_empty()) {
+            let mut field = assignment.as_field(field_name(&assignment.field)?, old);
+            let whole = field.name.split_once('.').filter(|_| field.flags.contains(Flags::DETAIL));
+            if let Some((whole, _)) = whole
+                && (is_added || old.named(field.name).all(|old| old != field))
+            {
+                let continues = *firsts.entry(whole).or_insert(field.name) != field.name;
+                let apart = Flags::from_bits(field.flags.bits() & !Flags::CONTINUES.bits());
+                field.flags = if continues { apart | Flags::CONTINUES } else { apart };
+            }
+            if is_added && whole.is_some() { parts.push(field) } else { given.push(field) }
+        }
+        Ok((given, parts))
     }
 }
 
@@ -120,15 +147,20 @@ impl Assignment {
     }
 
     /// A value that the field already has keeps all that is known of it. A new one is a detail if
-    /// the field's others are, or if it is a restriction.
+    /// the field's others are, if it is a restriction, or if it is a part, and all the values with
+    /// its prefix are details.
     fn as_field<'a>(&'a self, name: &'a str, old: &'a Fields) -> Field<'a> {
         let same = |field: &Field<'_>| {
             field.value == self.value
                 && (self.lang.is_empty() || field.language() == Some(&self.lang))
         };
         old.named(name).find(same).unwrap_or_else(|| {
+            let is_detail = |field: Field<'_>| field.flags.contains(Flags::DETAIL);
+            let prefix = name.split_inclusive(':').next().unwrap_or(name);
+            let mut kin = old.iter().filter(|field| field.name.starts_with(prefix)).peekable();
             let is_detail = name == vocabulary::RESTRICTION
-                || old.named(name).any(|field| field.flags.contains(Flags::DETAIL));
+                || old.named(name).any(is_detail)
+                || (name.contains('.') && kin.peek().is_some() && kin.all(is_detail));
             Field {
                 name,
                 value: &self.value,

@@ -3,23 +3,23 @@
 //! The base of the merge is the stored original, read again. Where there is none, or nothing reads
 //! it, the source's changes to an edited field cannot be told from the edit, and the edit stays.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use stationer_merge::Merger;
 use stationer_model::vocabulary::RESTRICTION;
 use stationer_model::{
-    Conflict, Field, Fields, Options, Origin, Original, Outline, Part, Record, RecordId, Value,
-    Violation,
+    Conflict, Field, Fields, Origin, Original, Outline, Part, Record, RecordId, Value, Violation,
 };
-use stationer_sandbox::Outgoing;
 use stationer_store::Transaction;
 
+use super::echo::echo;
 use super::imported_files::{Arrivals, Blends};
 use super::succession::{Caution, join_new_restrictions};
 use crate::components::Direction;
 use crate::error::listed;
 use crate::outline::Rules;
-use crate::transfer::{Deriver, Log, Source};
+use crate::transfer::Deriver;
 use crate::{Node, Result};
 
 const CONFLICT: &str = "the source changed what was also edited here; both are kept, \
@@ -147,7 +147,8 @@ impl<'a> Reception<'a> {
     /// The incoming fields, with our own edits as we have them where they have come back in an
     /// export. A format may have lost their language, say, or trimmed their punctuation.
     fn in_our_terms(&self, base: &Fields, stored: &Record, incoming: &Record) -> Fields {
-        let (mut fields, mut echo) = (incoming.fields.clone(), None);
+        let mut fields = incoming.fields.clone();
+        let echo = LazyCell::new(|| echo(self.node, stored, &incoming.original.as_ref()?.format));
         for name in &stored.edited {
             let is_incoming = |other: &Fields| other.named(name).eq(incoming.fields.named(name));
             let values: Vec<_> = if name == RESTRICTION {
@@ -155,9 +156,7 @@ impl<'a> Reception<'a> {
                 base.named(name).collect()
             } else if is_incoming(base) || is_incoming(&stored.fields) {
                 continue;
-            } else if (echo.get_or_insert_with(|| self.echo(stored, incoming)).as_ref())
-                .is_some_and(is_incoming)
-            {
+            } else if echo.as_ref().is_some_and(|echo| is_incoming(&echo.fields)) {
                 stored.fields.named(name).collect()
             } else {
                 let is_old = |field: &Field<'_>| base.named(name).any(|old| old == *field);
@@ -170,20 +169,6 @@ impl<'a> Reception<'a> {
             fields = fields.replacing(name, values);
         }
         fields
-    }
-
-    /// What `stored` would read as, once exported in the format of `incoming`.
-    fn echo(&self, stored: &Record, incoming: &Record) -> Option<Fields> {
-        let (registry, format) = (&self.node.registry, &incoming.original.as_ref()?.format);
-        let options: Options = registry.writer_options();
-        let mut writer =
-            registry.handler(format, Direction::Write).ok()?.writer(format, &options).ok()?;
-        let (mut bytes, _) =
-            writer.write([Outgoing { stored_as: None, record: stored }].into_iter()).ok()?;
-        bytes.extend(writer.finish().ok()?);
-        let reader = registry.handler(format, Direction::Read).ok()?;
-        let records = Source::read_with(&reader, format, "", &bytes, &mut Log::default()).ok()?;
-        records.into_iter().next().map(|record| record.fields)
     }
 
     fn merger(&mut self, stored: &Record) -> Merger<'_> {

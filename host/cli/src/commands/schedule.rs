@@ -76,7 +76,7 @@ pub fn interval(text: &str) -> Result<u64, String> {
     seconds.ok_or_else(|| "expected a number and a unit, such as 90s, 15m, 6h, 1d or 2w".into())
 }
 
-fn spelt(seconds: u64) -> String {
+pub fn spelt(seconds: u64) -> String {
     let (letter, unit) =
         UNITS.into_iter().find(|(_, unit)| seconds.is_multiple_of(*unit)).unwrap_or(('s', 1));
     format!("{}{letter}", seconds / unit)

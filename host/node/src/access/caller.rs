@@ -85,6 +85,11 @@ impl Caller {
         Self { standing: realm.map_or(Standing::Anonymous, Standing::Member), address: None }
     }
 
+    /// Whether it is somebody unknown, as a peer in the home network is.
+    pub(crate) fn is_anonymous(&self) -> bool {
+        matches!(self.standing, Standing::Anonymous)
+    }
+
     /// Whoever can open the data directory.
     pub fn operator() -> Self {
         Self { standing: Standing::Operator, address: None }

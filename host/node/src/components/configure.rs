@@ -63,6 +63,18 @@ pub struct LimitChanges {
     pub compile_ms: Option<u32>,
 }
 
+impl From<Limits> for LimitChanges {
+    fn from(limits: Limits) -> Self {
+        Self {
+            time_ms: Some(limits.time_ms),
+            memory_mib: Some(limits.memory_mib),
+            output_mib: Some(limits.output_mib),
+            log_kib: Some(limits.log_kib),
+            compile_ms: Some(limits.compile_ms),
+        }
+    }
+}
+
 impl LimitChanges {
     /// `limits` with these changes, each of which must be in range.
     pub fn applied_to(self, limits: Limits) -> Result<Limits> {

@@ -46,6 +46,15 @@ pub(crate) fn respond(node: &Node, request: &[u8]) -> Vec<u8> {
 /// The bytes with the digest that `component` states, from here or else from a peer. They are
 /// kept, so that this node can pass them on.
 pub(crate) fn obtain(node: &Node, component: &Description) -> Result<Vec<u8>> {
+    obtain_from(node, component, None)
+}
+
+/// As [`obtain`], but `source` is asked first, whether or not it is a member.
+pub(super) fn obtain_from(
+    node: &Node,
+    component: &Description,
+    source: Option<PeerId>,
+) -> Result<Vec<u8>> {
     let files = &node.registry.files;
     let mut failures = Vec::new();
     match files.read(component.digest) {
@@ -55,9 +64,10 @@ pub(crate) fn obtain(node: &Node, component: &Description) -> Result<Vec<u8>> {
     }
     if let Some(network) = node.link.reach(node)?.filter(|_| component.size <= MAX_COMPONENT_BYTES)
     {
-        let probes = network
-            .peers()
+        let members = network.peers().into_iter().filter(|peer| Some(*peer) != source);
+        let probes = source
             .into_iter()
+            .chain(members)
             .map(|peer| (peer, Request::Part { digest: component.digest, offset: 0, length: 0 }));
         for (peer, held) in
             network.ask(Protocol::Components, probes, PROBE_TIMEOUT).wait::<Option<ByteBuf>>()

@@ -197,7 +197,7 @@ fn take(
         node.registry.choose(|_, choices| adopt(choices))?;
     } else if trust::catch_up(node, network) {
         Install { release: handler.release, grants: BTreeSet::new(), allow_downgrade: false }
-            .run_after(node, io, adopt)?;
+            .run_after(node, io, None, |_, choices| adopt(choices))?;
     }
     if is_configured {
         let detail = format!("options [{}]", listed(handler.options.keys()));

@@ -7,6 +7,7 @@ use semver::Version;
 use serde::{Deserialize, Serialize};
 use stationer_model::manifest::Grant;
 use stationer_model::{Description, Digest, Name};
+use stationer_sandbox::Limits;
 use stationer_trust::{Approval, PublicKey, Purpose, Release, Signed, Verified};
 
 use super::place::check_place;
@@ -104,17 +105,19 @@ impl Operation for Install {
     type Output = Summary;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
-        self.run_after(node, io, |_| Ok(()))
+        self.run_after(node, io, None, |_, _| Ok(()))
     }
 }
 
 impl Install {
-    /// Installs together with the changes that `decide` makes, unless that fails.
+    /// Installs together with the changes that `decide` makes, unless that fails. It is compiled
+    /// within `limits`, if those are not yet the name's own.
     pub(super) fn run_after(
         self,
         node: &Node,
         io: &dyn Io,
-        decide: impl FnOnce(&mut Choices) -> Result<()>,
+        limits: Option<Limits>,
+        decide: impl FnOnce(&State, &mut Choices) -> Result<()>,
     ) -> Result<Summary> {
         let (release, approval, granted, settings) = {
             let state = node.registry.state();
@@ -133,13 +136,15 @@ impl Install {
         }
         let verified = Verified::approved(&approval, obtain(node, component)?, &granted)
             .map_err(|cause| Error::refused(format!("{component} is refused: {cause}")))?;
-        node.registry.sandbox.load(&verified, settings.limits, settings.configuration)?;
+        let limits = limits.unwrap_or(settings.limits);
+        node.registry.sandbox.load(&verified, limits, settings.configuration)?;
 
         // Fetching and compiling took time, in which a revocation may have arrived.
         let current = Choice { release: self.release, granted };
         let changed = node.registry.choose(|state, choices| {
             self.admit(state)?;
-            decide(choices)?;
+            choices.lodgings.remove(name);
+            decide(state, choices)?;
             choices.removed.remove(name);
             Ok(put(&mut choices.installed, name, current.clone()))
         })?;
@@ -162,7 +167,7 @@ impl Install {
         summary::installed(node, name)
     }
 
-    fn admit<'a>(&self, state: &'a State) -> Result<(&'a Signed<Release>, Approval)> {
+    pub(super) fn admit<'a>(&self, state: &'a State) -> Result<(&'a Signed<Release>, Approval)> {
         let release = state
             .release(self.release)
             .ok_or_else(|| Error::not_found("the release is not known here"))?;

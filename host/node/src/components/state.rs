@@ -9,6 +9,7 @@ use stationer_sandbox::Limits;
 use stationer_trust::{Judge, Ledger, Policy, PublicKey, Release, Signed, Verified};
 
 use super::inherit::Handler;
+use super::lodge::Lodging;
 use crate::services::Host;
 
 /// How many earlier versions of a component can be rolled back to.
@@ -36,7 +37,9 @@ pub(crate) struct Choices {
     /// What was last taken from a super-peer, under each name that the operator has left to it.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) inherited: BTreeMap<Name, Handler>,
-    /// The names that the operator removed, which no super-peer brings back.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) lodgings: BTreeMap<Name, Lodging>,
+    /// The names that the operator removed, which no peer brings back.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub(super) removed: BTreeSet<Name>,
 }
@@ -105,7 +108,10 @@ impl State {
     }
 
     pub(super) fn settings(&self, name: &Name) -> Settings {
-        self.choices.settings.get(name).cloned().unwrap_or_default()
+        let lodging = self.choices.lodgings.get(name);
+        let of_lodger =
+            || lodging.filter(|_| !self.development.contains_key(name)).map(Lodging::settings);
+        self.choices.settings.get(name).cloned().or_else(of_lodger).unwrap_or_default()
     }
 
     /// Whether one key is the other, or has taken its place.

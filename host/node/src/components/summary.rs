@@ -7,6 +7,7 @@ use stationer_sandbox::Limits;
 use stationer_trust::{Approval, PublicKey, Purpose, Refusal, Release};
 
 use super::entry::{Entry, Origin};
+use super::lodge::is_lodged;
 use super::state::State;
 use crate::{Error, Node, Result};
 
@@ -53,7 +54,7 @@ pub struct Summary {
     /// Why not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// `built-in`, `installed` or `development`; absent if it is not on this node in any such way.
+    /// `built-in`, `installed`, `hosted` or `development`; absent if it is here in no such way.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
     /// Who released it.
@@ -99,7 +100,8 @@ impl Summary {
         let (origin, publisher, pinned) = match &entry.origin {
             Origin::BuiltIn(_) => ("built-in", None, false),
             Origin::Installed { release, pinned, .. } => {
-                ("installed", Some(release.publisher), *pinned)
+                let is_hosted = is_lodged(&state.choices, &entry.component.manifest.name);
+                (if is_hosted { "hosted" } else { "installed" }, Some(release.publisher), *pinned)
             }
             Origin::Development(_) => ("development", None, false),
         };

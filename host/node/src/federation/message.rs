@@ -36,6 +36,7 @@ pub(crate) enum Question {
     Search(search::Request),
     Catalog(catalog::Request),
     Branches(branches::Request),
+    Hosting(crate::hosting::Inquiry),
 }
 
 /// Which nodes a canvass is for.
@@ -95,6 +96,7 @@ impl Question {
             Self::Search(request) => request.interest(),
             Self::Catalog(request) => request.interest(),
             Self::Branches(request) => request.interest(),
+            Self::Hosting(_) => Interest::Everybody,
         }
     }
 
@@ -107,6 +109,7 @@ impl Question {
             Self::Search(request) => search::respond(node, caller, request),
             Self::Catalog(request) => catalog::respond(node, caller, request),
             Self::Branches(request) => branches::respond(node, caller, request),
+            Self::Hosting(inquiry) => crate::hosting::present(node, caller, inquiry),
         }
     }
 

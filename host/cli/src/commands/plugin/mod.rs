@@ -13,6 +13,7 @@ use clap::Subcommand;
 use stationer_node::components::Target;
 use stationer_node::{Error, Result};
 
+pub use configure::LimitFlags;
 pub use describe::table;
 
 use crate::Exit;

@@ -3,7 +3,7 @@
 //! An engine is a service component that offers the operation [`OPERATION`], and needs no grant.
 //! It knows a definition language and its control flow. The node does all the rest: it calls the
 //! operations, moves the files, chooses the nodes, and keeps the engine's state on disk between
-//! turns. Each body is JSON: a [`Request`] in, and an [`Outline`] or a [`Turn`] out.
+//! turns. Each body is JSON: a [`Request`] in, and the answer that it names out.
 //!
 //! Readers ignore the keys that they do not know.
 
@@ -37,6 +37,13 @@ pub enum Request {
     },
     /// Answered by the first [`Turn`].
     Start {
+        /// The text of a definition.
+        definition: String,
+        /// The run's inputs.
+        inputs: Values,
+    },
+    /// Answered by a [`Part`] that is the whole run, not yet begun, for another node to take on.
+    Pack {
         /// The text of a definition.
         definition: String,
         /// The run's inputs.
@@ -143,6 +150,10 @@ pub struct Part {
     pub operations: Vec<String>,
     /// The files that it starts from.
     pub files: Vec<File>,
+    /// For a whole run, the collections that it may [store](STORE) into. Empty unless its
+    /// definition and its inputs settle every one.
+    #[serde(default)]
+    pub collections: Vec<String>,
     /// The peer that must run it.
     #[serde(default)]
     pub on: Option<String>,

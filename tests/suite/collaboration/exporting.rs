@@ -1,7 +1,8 @@
 //! Exporting edited records.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::support;
 use crate::harness::Node;
 
 /// A file of one record, whose creators are `Reis, Ana` and `Müller, Jo`.
@@ -319,4 +320,82 @@ fn a_field_that_was_changed_back_leaves_the_original_as_it_was() {
         let after = String::from_utf8_lossy(&after);
         assert_eq!(after, String::from_utf8_lossy(&before));
     }
+}
+
+const BOOK: &str = "=LDR  00000nam a2200000 a 4500\n=001  r1\n\
+    =245  10$aSalt$h[map] /$cby Ana Reis.\n=650  \\0$aSalt\n=700  1\\$aLind, Eva\n\
+    =856  40$uhttp://example.org/1\n";
+
+/// Checks that the collection `mrk` exports with these lines. Returns the warnings.
+#[track_caller]
+fn assert_lines(node: &Node, lines: &[&str]) -> String {
+    let (exported, warnings) = export(node, "mrk");
+    let text = String::from_utf8(exported).unwrap();
+    for line in lines {
+        assert!(text.lines().any(|found| found == *line), "no {line} in:\n{text}");
+    }
+    warnings
+}
+
+#[test]
+fn shared_fields_follow_the_formats_own_and_the_later_edit_wins() {
+    let node = Node::new();
+    import(&node, "mrk", BOOK.as_bytes());
+    let change = |change: &[&str]| support::edit(&node, "mrk", "r1", change);
+    let shown = |field| support::values(&node, "mrk", "r1", field);
+
+    change(&["--set", "marc:245.a=Brine"]);
+    assert_eq!(shown("title"), ["Brine"]);
+    assert_eq!(node.json(&["search", "title:brine"])["total"], 1);
+    change(&["--set", "title=Tides"]);
+    let warnings = assert_lines(&node, &["=245  10$aTides$h[map] /$cby Ana Reis."]);
+    assert!(warnings.contains("dc:title and marc:245.a") && warnings.contains("r1"), "{warnings}");
+    change(&["--add", "marc:245.b=a primer /"]);
+    assert_eq!(shown("title"), ["Tides : a primer"]);
+    change(&["--set", "marc:245.a=Waves"]);
+    assert_eq!(shown("title"), ["Waves : a primer"]);
+
+    change(&["--add", "subject@fr=Sel"]);
+    change(&["--add", "marc:650.a=Pans", "--add", "marc:650.z=Peru"]);
+    assert_eq!(shown("subject"), ["Salt", "Sel", "Pans -- Peru"]);
+    assert_eq!(node.json(&["get", "r1"])["fields"]["dc:subject"][1]["lang"], "fr");
+    change(&["--add", "marc:700.a=Roe, R.", "--add", "marc:700.d=1900-"]);
+    change(&["--add", "marc:856.u=http://example.org/2"]);
+    let lines = [
+        r"=650  \0$aSalt",
+        r"=650  \4$aPans$zPeru",
+        r"=650  \4$aSel",
+        r"=700  1\$aLind, Eva",
+        r"=700  1\$aRoe, R.$d1900-",
+        "=856  40$uhttp://example.org/1",
+        r"=856  4\$uhttp://example.org/2",
+    ];
+    let warnings = assert_lines(&node, &lines);
+    assert!(!warnings.contains("marc:"), "{warnings}");
+
+    change(&["--add", "marc:700.e=editor"]);
+    let warnings = assert_lines(&node, &lines);
+    assert!(warnings.contains("marc:700.e") && warnings.contains("r1"), "{warnings}");
+}
+
+#[test]
+fn subfields_stay_together_through_a_merge_and_two_ways_to_retitle_conflict() {
+    let mut owner = Node::new();
+    import(&owner, "mrk", BOOK.as_bytes());
+    owner.serve(&[]);
+    let reader = support::joined(&owner);
+    support::branch(&reader, &owner, "mrk", &[]);
+    let change = |node, change: &[&str]| support::edit(node, "mrk", "r1", change);
+
+    change(&owner, &["--add", "marc:650.a=Pans", "--add", "marc:650.x=History"]);
+    change(&reader, &["--add", "marc:650.a=Tides", "--add", "marc:650.z=Peru"]);
+    assert_eq!(support::update(&reader, "mrk"), [0, 1, 0, 0]);
+    let lines = [r"=650  \0$aSalt", r"=650  \4$aPans$xHistory", r"=650  \4$aTides$zPeru"];
+    let warnings = assert_lines(&reader, &lines);
+    assert!(!warnings.contains("edit"), "{warnings}");
+
+    change(&owner, &["--set", "marc:245.a=Brine"]);
+    change(&reader, &["--set", "title=Waves"]);
+    assert_eq!(support::update(&reader, "mrk")[3], 1);
+    assert_eq!(reader.json(&["get", "r1", "-c", "mrk"])["conflicts"], json!(["dc:title"]));
 }

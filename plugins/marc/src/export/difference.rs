@@ -7,6 +7,8 @@ use std::collections::{BTreeMap, VecDeque};
 pub struct Difference<'a> {
     pub fates: Vec<Fate<'a>>,
     pub added: Vec<&'a str>,
+    /// Where in the new list the replacements stand, and then the added values.
+    pub fresh: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,17 +27,18 @@ impl<'a> Difference<'a> {
             unclaimed.entry(value).or_default().push_back(position);
         }
         let mut fates = vec![Fate::Removed; old.len()];
-        let mut added = VecDeque::new();
-        for value in new {
+        let mut fresh = Vec::new();
+        for (index, value) in new.iter().enumerate() {
             match unclaimed.get_mut(value.as_str()).and_then(VecDeque::pop_front) {
                 Some(position) => fates[position] = Fate::Kept,
-                None => added.push_back(value.as_str()),
+                None => fresh.push(index),
             }
         }
+        let mut added = fresh.iter().map(|&index| new[index].as_str());
         for fate in fates.iter_mut().filter(|fate| **fate == Fate::Removed) {
-            *fate = added.pop_front().map_or(Fate::Removed, Fate::Replaced);
+            *fate = added.next().map_or(Fate::Removed, Fate::Replaced);
         }
-        Self { fates, added: added.into() }
+        Self { fates, added: added.collect(), fresh }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -52,6 +55,7 @@ mod tests {
         let old = ["a", "b", "c"].map(String::from);
         let new = ["b", "x"].map(String::from);
         let fates = vec![Fate::Replaced("x"), Fate::Kept, Fate::Removed];
-        assert_eq!(Difference::between(&old, &new), Difference { fates, added: Vec::new() });
+        let expected = Difference { fates, added: Vec::new(), fresh: vec![1] };
+        assert_eq!(Difference::between(&old, &new), expected);
     }
 }

@@ -1,8 +1,11 @@
 //! Writes records as MARC, staying as close to each one's original as the target allows.
 
+mod additions;
 mod coded;
 mod crosswalk;
 mod difference;
+mod edits;
+mod isbd;
 mod language;
 mod place;
 mod shared;
@@ -15,11 +18,12 @@ use stationer_sdk::{Error, Record, Result};
 use crate::charset::{self, Charset};
 use crate::field::is_separator;
 use crate::iso2709::{self, Frame};
-use crate::mapping::Term;
 use crate::record::{Flavour, MarcRecord};
 use crate::syntax::Syntax;
 use crate::warnings::Warnings;
 use crate::{json, mrk, slim, xml};
+
+const NO_PLACE: &str = "an edit has no place in MARC and is left out";
 
 /// Writes one file.
 pub struct Exporter {
@@ -83,7 +87,7 @@ impl Exporter {
         {
             warnings.add(cause, tag);
         }
-        apply_edits(record, &mut marc, warnings);
+        edits::apply(record, &mut marc, warnings);
         if !self.keeps(marc.flavour, source) {
             marc = crosswalk::from_other_flavour(marc, self.flavour(), warnings)?;
         }
@@ -154,28 +158,6 @@ fn copy(original: &[u8], out: &mut Output, warnings: &mut Warnings) -> Result<()
         warnings.add("the original's leader or directory is wrong; written repaired", "");
     }
     Ok(())
-}
-
-/// Applies edits of subfields, then those of shared fields, which therefore win a disagreement.
-fn apply_edits(record: Record<'_>, marc: &mut MarcRecord<'_>, warnings: &mut Warnings) {
-    let mut edits: Vec<_> = record.edited().map(|name| (Term::named(name), name)).collect();
-    edits.sort_unstable();
-    edits.dedup();
-    // A merge may name a field that is as the original has it. Setting it would undo other edits.
-    edits.retain(|&(term, name)| {
-        term.is_none_or(|term| !shared::has(marc, term, record.values(name)))
-    });
-    for (term, name) in edits {
-        let values = writable(record.values(name).map(|value| value.text()), name, warnings);
-        let placed = match term {
-            Some(term) if shared::has(marc, term, record.values(name)) => true,
-            Some(term) => shared::set(marc, term, &values, warnings),
-            None => subfields::set(marc, name, &values, warnings),
-        };
-        if !placed {
-            warnings.add("an edit has no place in MARC and is left out", name);
-        }
-    }
 }
 
 /// A field's values as a MARC record would give them back.

@@ -3,8 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use stationer_sdk::Value;
-
 use super::difference::{Difference, Fate};
 use super::{coded, place};
 use crate::field::{Field, Tag};
@@ -12,17 +10,13 @@ use crate::mapping::{self, Origin, Rule, Term, punctuation};
 use crate::record::{Flavour, MarcRecord};
 use crate::warnings::Warnings;
 
-/// Whether `term` has just these values.
-pub fn has<'a>(
-    record: &MarcRecord<'_>,
-    term: Term,
-    values: impl Iterator<Item = Value<'a>>,
-) -> bool {
+/// The values of `term`, as a reader gives them.
+pub fn reading(record: &MarcRecord<'_>, term: Term) -> Vec<String> {
     let mut normalized = record.clone();
     normalized.normalize();
     let (shown, mut seen) = (mapping::show(&normalized), BTreeSet::new());
     let distinct = shown.values(term).map(|(text, _)| text).filter(|text| seen.insert(*text));
-    distinct.eq(values.map(Value::text))
+    distinct.map(Into::into).collect()
 }
 
 /// Gives `term` these values. Returns whether the record has a place for them.

@@ -1,97 +1,145 @@
-//! Applies an edit of `marc:leader`, `marc:001` or `marc:245.a`.
+//! Applies edits of `marc:leader`, `marc:001` and `marc:245.a`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use stationer_sdk::Record;
+
+use super::additions::{self, Addition};
 use super::difference::{Difference, Fate};
-use super::place;
+use super::{NO_PLACE, place, writable};
 use crate::field::{Field, Tag};
 use crate::mapping;
 use crate::record::{Leader, MarcRecord, nfc};
 use crate::warnings::Warnings;
 
-/// Gives the field `name` these values. Returns whether MARC has such a field.
-pub fn set(
-    record: &mut MarcRecord<'_>,
-    name: &str,
-    values: &[String],
-    warnings: &mut Warnings,
-) -> bool {
-    if let (mapping::LEADER, [leader]) = (name, values) {
-        record.leader = Leader::parse(leader.as_bytes(), warnings);
-        return true;
-    }
-    let parts = name.strip_prefix(mapping::PREFIX).and_then(|rest| rest.split_at_checked(3));
-    let Some((Some(tag), rest)) = parts.map(|(tag, rest)| (Tag::parse(tag.as_bytes()), rest))
-    else {
-        return false;
-    };
-    let is_control_tag = tag.number().is_some_and(|number| number < 10);
-    match rest.chars().collect::<Vec<_>>()[..] {
-        [] if tag.allows_bare_text() => set_control(record, tag, values),
-        ['.', code] if code.is_alphanumeric() && !is_control_tag => {
-            set_subfield(record, tag, code, values);
-        }
-        _ => return false,
-    }
-    true
+/// The part of a MARC record that one of the format's own fields stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Leader,
+    Control(Tag),
+    Subfield(Tag, char),
 }
 
-fn set_control(record: &mut MarcRecord<'_>, tag: Tag, values: &[String]) {
+impl Part {
+    pub fn named(name: &str) -> Option<Self> {
+        if name == mapping::LEADER {
+            return Some(Self::Leader);
+        }
+        let (tag, rest) = name.strip_prefix(mapping::PREFIX)?.split_at_checked(3)?;
+        let tag = Tag::parse(tag.as_bytes())?;
+        let is_control_tag = tag.number().is_some_and(|number| number < 10);
+        match rest.chars().collect::<Vec<_>>()[..] {
+            [] if tag.allows_bare_text() => Some(Self::Control(tag)),
+            ['.', code] if code.is_alphanumeric() && !is_control_tag => {
+                Some(Self::Subfield(tag, code))
+            }
+            _ => None,
+        }
+    }
+
+    /// Its values, as a reader gives them.
+    pub fn values(self, marc: &MarcRecord<'_>) -> Vec<String> {
+        let tagged = |tag| marc.fields.iter().filter(move |field| field.tag == tag);
+        match self {
+            Self::Leader => vec![marc.leader.as_str().into()],
+            Self::Control(tag) => tagged(tag).filter_map(Field::text).map(nfc).collect(),
+            Self::Subfield(tag, code) => tagged(tag)
+                .flat_map(Field::subfields)
+                .filter(|&(found, text)| found == code && !text.is_empty())
+                .map(|(_, text)| nfc(text))
+                .collect(),
+        }
+    }
+}
+
+/// The values of each edited subfield of one tag.
+type Codes = BTreeMap<char, Vec<Addition>>;
+
+/// Gives the fields `names` the values that `record` has.
+pub fn set(marc: &mut MarcRecord<'_>, record: Record<'_>, names: &[&str], warnings: &mut Warnings) {
+    let mut tags = BTreeMap::<_, Codes>::new();
+    for &name in names {
+        let texts = writable(record.values(name).map(|value| value.text()), name, warnings);
+        match (Part::named(name), &texts[..]) {
+            (Some(Part::Leader), [leader]) => {
+                marc.leader = Leader::parse(leader.as_bytes(), warnings);
+            }
+            (Some(Part::Control(tag)), _) => set_control(marc, tag, &texts),
+            (Some(Part::Subfield(tag, code)), _) => {
+                let given = record.fields().enumerate().filter(|(_, (found, _))| *found == name);
+                let values = given.zip(texts).map(|((position, (_, value)), text)| Addition {
+                    code,
+                    text,
+                    position,
+                    continues: value.is_continuing(),
+                });
+                tags.entry(tag).or_default().insert(code, values.collect());
+            }
+            _ => warnings.add(NO_PLACE, name),
+        }
+    }
+    for (tag, codes) in tags {
+        let added = change_subfields(marc, tag, &codes);
+        additions::place(marc, tag, added, record, warnings);
+    }
+}
+
+fn set_control(marc: &mut MarcRecord<'_>, tag: Tag, values: &[String]) {
     let mut new = values.iter().map(|text| Field::control(tag, text));
-    record.fields.retain_mut(|field| {
+    marc.fields.retain_mut(|field| {
         field.tag != tag || field.text().is_none() || new.next().map(|new| *field = new).is_some()
     });
-    new.for_each(|field| record.insert(field));
+    new.for_each(|field| marc.insert(field));
 }
 
-fn set_subfield(record: &mut MarcRecord<'_>, tag: Tag, code: char, values: &[String]) {
-    let is_edited = |found: char, text: &str| found == code && !text.is_empty();
-    let tagged = record.fields.iter().filter(|field| field.tag == tag);
-    let old: Vec<_> = tagged
-        .flat_map(Field::subfields)
-        .filter(|&(found, text)| is_edited(found, text))
-        .map(|(_, text)| nfc(text))
-        .collect();
-    let mut difference = Difference::between(&old, values);
-    if difference.is_empty() {
-        // Only the order can have changed.
-        difference.fates = values.iter().map(|text| Fate::Replaced(text)).collect();
-    }
+/// Replaces and removes subfields. Returns those that are still to be added.
+fn change_subfields(marc: &mut MarcRecord<'_>, tag: Tag, codes: &Codes) -> Vec<Addition> {
+    let old = |code| Part::Subfield(tag, code).values(marc);
+    let grown = codes.iter().filter(|(code, values)| values.len() > old(**code).len());
+    let opener = additions::opener(marc, tag, &grown.map(|(code, _)| *code).collect::<Vec<_>>());
+    let mut codes = Vec::from_iter(codes);
+    codes.sort_by_key(|(code, _)| Some(**code) != opener);
 
-    let mut fates = difference.fates.into_iter();
-    let mut emptied = Vec::new();
-    for (index, field) in record.fields.iter_mut().enumerate() {
-        if field.tag != tag || field.first(code).is_none() {
-            continue;
+    let (mut added, mut renamed, mut emptied) = (Vec::new(), BTreeSet::new(), Vec::new());
+    for (&code, values) in codes {
+        let texts: Vec<_> = values.iter().map(|value| value.text.clone()).collect();
+        let mut difference = Difference::between(&Part::Subfield(tag, code).values(marc), &texts);
+        if difference.is_empty() {
+            // Only the order can have changed.
+            difference.fates = texts.iter().map(|text| Fate::Replaced(text)).collect();
+            difference.fresh.clear();
         }
-        field.rework(|subfields| {
-            subfields.retain_mut(|(found, text)| {
-                let fate = if is_edited(*found, text) { fates.next() } else { None };
-                if let Some(Fate::Replaced(new)) = fate {
+        let mut fresh = difference.fresh.iter().map(|&at| &values[at]);
+        let mut fates = difference.fates.into_iter();
+        for (index, field) in marc.fields.iter_mut().enumerate() {
+            if field.tag != tag || field.first(code).is_none() {
+                continue;
+            }
+            field.rework(|subfields| {
+                subfields.retain_mut(|(found, text)| {
+                    let fate = if *found == code && !text.is_empty() { fates.next() } else { None };
+                    let Some(Fate::Replaced(new)) = fate else {
+                        return fate != Some(Fate::Removed);
+                    };
+                    match (opener, fresh.next()) {
+                        (Some(opener), _) if opener == code => _ = renamed.insert(index),
+                        // What came with a new field does not fill the gap in an old one.
+                        (Some(_), Some(value)) if value.continues && !renamed.contains(&index) => {
+                            added.push(value.clone());
+                            return false;
+                        }
+                        _ => {}
+                    }
                     *text = new.into();
-                }
-                fate != Some(Fate::Removed)
+                    true
+                });
             });
-        });
-        if field.content().is_empty() {
-            emptied.push(index);
+            if field.content().is_empty() {
+                emptied.push(index);
+            }
         }
+        added.extend(fresh.cloned());
     }
-    place::remove_fields(record, &emptied);
-    difference.added.into_iter().for_each(|text| add_subfield(record, tag, code, text));
-}
-
-/// Completes a field that lacks this subfield. Failing that, another `$a` is another field, and
-/// any other code repeats within the last one.
-fn add_subfield(record: &mut MarcRecord<'_>, tag: Tag, code: char, text: &str) {
-    let fits = |field: &Field<'_>| field.tag == tag && field.indicators.is_some();
-    let lacking = record.fields.iter().position(|field| fits(field) && field.first(code).is_none());
-    let last = || record.fields.iter().rposition(fits).filter(|_| code != 'a');
-    let Some(index) = lacking.or_else(last) else {
-        let indicators = place::indicators(record, tag, text);
-        return record.insert(Field::data(tag, indicators).with(code, text));
-    };
-    record.fields[index].rework(|subfields| {
-        let follows = |(found, _): &(char, String)| code.is_alphabetic() && *found > code;
-        let position = subfields.iter().position(follows).unwrap_or(subfields.len());
-        subfields.insert(position, (code, text.into()));
-    });
+    place::remove_fields(marc, &emptied);
+    added
 }

@@ -51,15 +51,21 @@ pub fn show(record: &MarcRecord<'_>) -> Shown {
 
 /// How `field` is shown, if it is.
 pub fn rule(record: &MarcRecord<'_>, field: &Field<'_>) -> Option<Rule> {
-    let tag = match field.tag {
-        ALTERNATE_SCRIPT => Tag::parse(field.first('6')?.as_bytes().get(..3)?)?,
-        tag => tag,
-    };
+    let tag = meant_tag(field)?;
     match (record.flavour, record.kind()) {
         (Flavour::Marc21, Kind::Authority) => marc21::authority(tag.number()?),
         (Flavour::Marc21, _) => marc21::bibliographic(tag.number()?, field),
         (Flavour::Unimarc, Kind::Authority) => unimarc::authority(tag.number()?),
         (Flavour::Unimarc, _) => unimarc::bibliographic(tag.number()?, field),
+    }
+}
+
+/// The tag of `field`, or of its partner if it is an 880.
+#[inline]
+pub fn meant_tag(field: &Field<'_>) -> Option<Tag> {
+    match field.tag {
+        ALTERNATE_SCRIPT => Tag::parse(field.first('6')?.as_bytes().get(..3)?),
+        tag => Some(tag),
     }
 }
 

@@ -103,11 +103,12 @@ impl From<stationer_store::Error> for Error {
     fn from(error: stationer_store::Error) -> Self {
         use stationer_store::Error::{
             Busy, Forked, Locked, Mirror, NameTaken, OutlineTooLarge, RecordTooLarge, Removed,
+            Reserved,
         };
         let kind = match error {
             stationer_store::Error::Source(cause) => return cause.into(),
             Busy(_) | Locked(_) => Kind::Busy,
-            NameTaken(_) | Forked(_) | Mirror(_) => Kind::Conflict,
+            NameTaken(_) | Forked(_) | Mirror(_) | Reserved(_) => Kind::Conflict,
             RecordTooLarge { .. } | OutlineTooLarge { .. } => Kind::Invalid,
             Removed(_) => Kind::NotFound,
             _ => Kind::Failed,

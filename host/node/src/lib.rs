@@ -118,7 +118,7 @@ impl Node {
         let custody = Custody::open(root, &library)?;
         let (branches, mail) =
             (branches::Branches::open(root, &library)?, proposals::Mail::open(root)?);
-        let calls = calls::open(root)?;
+        let calls = calls::open(root, &library)?;
         let registrations = registrations::open(root)?;
         let runs = runs::open(root)?;
         let hosting = hosting::open(root)?;

@@ -1,6 +1,6 @@
 //! What every use case has in common.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -143,6 +143,19 @@ pub(crate) struct InputReader<'a>(pub(crate) &'a dyn Io);
 impl Read for InputReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer)
+    }
+}
+
+/// The output of an [`Io`], as a writer.
+pub(crate) struct OutputWriter<'a>(pub(crate) &'a dyn Io);
+
+impl Write for OutputWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

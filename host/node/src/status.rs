@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+pub use stationer_overlay::Traffic;
 use stationer_overlay::{Health, Member, Multiaddr, Path, PeerId};
 
 use crate::backbone::Topology;
@@ -41,6 +42,8 @@ pub struct Report {
     pub backbone: Option<Topology>,
     /// The peers that may not connect.
     pub blocked: Vec<Blocked>,
+    /// What has passed to and from its peers since it started.
+    pub traffic: Traffic,
 }
 
 /// Another node.
@@ -143,6 +146,7 @@ impl Operation for Status {
             peers: peers(node)?,
             backbone: node.backbone.topology(),
             blocked: node.link.policies.blocked()?,
+            traffic: Traffic::so_far(),
         })
     }
 }

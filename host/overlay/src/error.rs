@@ -74,6 +74,14 @@ pub enum RequestError {
     ShutDown,
 }
 
+impl RequestError {
+    /// Whether the peer has certainly not acted on a request of [`Protocol::Calls`].
+    pub fn is_before_delivery(&self) -> bool {
+        use RequestError::{Busy, NotMember, RequestTooLarge, Unreachable, Unsupported};
+        matches!(self, Unreachable(_) | NotMember | Busy | Unsupported(_) | RequestTooLarge)
+    }
+}
+
 impl From<io::Error> for RequestError {
     fn from(error: io::Error) -> Self {
         tracing::debug!(%error, "a stream broke off");

@@ -22,6 +22,7 @@ mod overlay;
 mod policy;
 mod protocol;
 mod swarm;
+mod traffic;
 mod wire;
 
 pub use libp2p::{Multiaddr, PeerId};
@@ -39,3 +40,4 @@ pub use membership::Member;
 pub use overlay::Overlay;
 pub use policy::{BlockList, Policy};
 pub use protocol::Protocol;
+pub use traffic::Traffic;

@@ -54,6 +54,10 @@ pub(crate) const RESPOND_THREADS: u32 = 16;
 pub(crate) const ROUTE_THREADS: u32 = 128;
 /// Further calls of it, for `Protocol::Backbone`.
 pub(crate) const BACKBONE_THREADS: u32 = 32;
+/// Further calls of it, for `Protocol::Calls`.
+pub(crate) const CALL_THREADS: u32 = 128;
+/// Further calls of it, for `Protocol::Runs` and again for `Protocol::Hosting`.
+pub(crate) const WORK_THREADS: u32 = 32;
 /// Calls of `Handler::hear` at once.
 pub(crate) const HEAR_THREADS: u32 = 2;
 /// Calls of `Handler::connected` at once.

@@ -44,6 +44,8 @@ pub enum Error {
         "{0} is a mirror, which only follows its source; `stationer branch` makes a copy that can be changed"
     )]
     Mirror(Name),
+    #[error("the node keeps the collection {0} itself, so it cannot be changed by hand")]
+    Reserved(Name),
     #[error("the nested collections and schemes of {name} would take more than {} KiB", limit >> 10)]
     OutlineTooLarge { name: Name, limit: usize },
     #[error("the changes to {0} were given up after an earlier failure")]

@@ -41,6 +41,7 @@ pub fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
     let invitee = json!({ "peer": ELSEWHERE });
     let task = json!({ "operation": "absent" });
     let schedule = json!({ "name": "daily", "every_seconds": 86400, "task": task });
+    let definition = || Json(json!({ "definition": "torn" }));
     let nested = |within| Json(json!({ "within": within }));
     let (choice, empty) = (|| Json(json!({ "choice": "ours" })), || Json(json!({})));
     let scheme = json!({ "fields": [{ "name": "title" }] });
@@ -156,11 +157,35 @@ pub fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
         ("DELETE ~/components/{component}/pin", ADMINISTRATOR, 404, Nothing),
         ("POST ~/components/{component}/rollback", ADMINISTRATOR, 404, Nothing),
         ("POST ~/components/{component}/reprocess", ADMINISTRATOR, 202, Json(json!({}))),
+        ("POST ~/components/{component}/push", ADMINISTRATOR, 202, empty()),
+        ("PUT ~/components/{component}/keep", ADMINISTRATOR, 202, Json(json!({ "providers": 2 }))),
+        ("DELETE ~/components/{component}/keep", ADMINISTRATOR, 404, Nothing),
+        ("GET ~/hosting", ADMINISTRATOR, 200, Nothing),
+        ("PUT ~/hosting", ADMINISTRATOR, 200, Json(json!({ "from": [ELSEWHERE] }))),
+        ("DELETE ~/hosting", ADMINISTRATOR, 204, Nothing),
         ("GET ~/trust", ADMINISTRATOR, 200, Nothing),
         ("POST ~/trust/signers", ADMINISTRATOR, 200, Json(json!({ "name": "press", "key": key }))),
         ("DELETE ~/trust/signers/{signer}", ADMINISTRATOR, 204, Nothing),
         ("GET ~/audit", ADMINISTRATOR, 200, Nothing),
+        ("GET ~/offers", ANYONE, 200, Nothing),
+        ("GET ~/operations", ADMINISTRATOR, 200, Nothing),
+        ("POST ~/operations/{operation}", ADMINISTRATOR, 400, Nothing),
+        ("GET ~/operations/{operation}/providers", SIGNED_IN, 200, Nothing),
+        ("PUT ~/operations/{operation}/offer", ADMINISTRATOR, 400, Json(json!({ "to": [] }))),
+        ("DELETE ~/operations/{operation}/offer", ADMINISTRATOR, 404, Nothing),
+        ("PUT ~/providers", ADMINISTRATOR, 200, Json(json!({ "allowed": null }))),
         ("POST ~/tasks", ADMINISTRATOR, 202, Json(task)),
+        ("GET ~/registrations", ADMINISTRATOR, 200, Nothing),
+        ("POST ~/registrations", ADMINISTRATOR, 400, Json(json!({ "documents": [] }))),
+        ("DELETE ~/registrations/{registration}", ADMINISTRATOR, 404, Nothing),
+        ("POST ~/workflows/check", ADMINISTRATOR, 400, definition()),
+        ("POST ~/workflows/files", ADMINISTRATOR, 200, Bytes("Neap".into())),
+        ("POST ~/runs", ADMINISTRATOR, 400, definition()),
+        ("GET ~/runs", ADMINISTRATOR, 200, Nothing),
+        ("GET ~/runs/{run}", ADMINISTRATOR, 400, Nothing),
+        ("POST ~/runs/{run}/cancel", ADMINISTRATOR, 400, Nothing),
+        ("PUT ~/collections/{collection}/workflow", ADMINISTRATOR, 400, definition()),
+        ("DELETE ~/collections/{collection}/workflow", ADMINISTRATOR, 404, Nothing),
         ("GET ~/schedules", ADMINISTRATOR, 200, Nothing),
         ("POST ~/schedules", ADMINISTRATOR, 404, Json(schedule)),
         ("DELETE ~/schedules/{schedule}", ADMINISTRATOR, 404, Nothing),

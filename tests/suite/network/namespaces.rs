@@ -104,6 +104,11 @@ fn nodes_with_no_route_between_them_search_and_move_a_large_file_through_a_relay
     assert_eq!(listing(east, west)["relay"], relay.ready()["peer"]);
     assert_eq!(listing(west, relay)["connection"], "direct");
 
+    east.json(&["service", "offer", "hash", "--to", "any"]);
+    let (input, provider) = (west.write("tape.bin", &tape[..5_000_000]), &east.ready()["peer"]);
+    let hash = |flag| west.run(&["service", "call", "hash", "--input", &input, flag]).exits(0);
+    assert_eq!(hash("--elsewhere").says(provider.as_str().unwrap()).stdout, hash("--local").stdout);
+
     // A command finds the way from what its node remembers.
     west.stop();
     find(west, "glacier", east);

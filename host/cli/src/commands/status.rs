@@ -1,11 +1,12 @@
 //! `status` and `peers`.
 
 use clap::{Args, Subcommand};
+use indicatif::HumanBytes;
 use serde_json::json;
 use stationer_node::Result;
 use stationer_node::backbone::{Role, Topology};
 use stationer_node::network::{Block, Forget, PeerId, Unblock};
-use stationer_node::status::{Connection, Peer, Status};
+use stationer_node::status::{Connection, Peer, Status, Traffic};
 
 use super::{collection, plugin};
 use crate::Exit;
@@ -16,10 +17,12 @@ pub fn run(context: &mut Context) -> Result<Exit> {
     context.show(Status, |page, status| {
         let serving =
             status.http.clone().unwrap_or_else(|| "no; `stationer serve` starts it".into());
+        let Traffic { sent, received } = status.traffic;
         let facts = [
             ("data", status.data.display().to_string()),
             ("peer", status.peer.to_string()),
             ("serving", serving),
+            ("traffic", format!("{} sent, {} received", HumanBytes(sent), HumanBytes(received))),
         ];
         page.facts(
             facts
@@ -77,8 +80,12 @@ impl Peers {
 
 fn list(context: &mut Context) -> Result<Exit> {
     let status = context.run(Status)?;
-    let report =
-        json!({ "backbone": status.backbone, "peers": status.peers, "blocked": status.blocked });
+    let report = json!({
+        "backbone": status.backbone,
+        "peers": status.peers,
+        "blocked": status.blocked,
+        "traffic": status.traffic,
+    });
     context.report(&report, |page, _| {
         topology(page, status.backbone.as_ref());
         table(page, &status.peers);

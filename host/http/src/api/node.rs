@@ -146,8 +146,12 @@ async fn description(call: Call) -> Result {
 
 async fn peers(call: Call) -> Result {
     let status = call.visitor.run(Status).await?;
-    let report =
-        json!({ "backbone": status.backbone, "peers": status.peers, "blocked": status.blocked });
+    let report = json!({
+        "backbone": status.backbone,
+        "peers": status.peers,
+        "blocked": status.blocked,
+        "traffic": status.traffic,
+    });
     Ok(Json(report).into_response())
 }
 

@@ -85,11 +85,6 @@ impl Caller {
         Self { standing: realm.map_or(Standing::Anonymous, Standing::Member), address: None }
     }
 
-    /// Whether it is somebody unknown, as a peer in the home network is.
-    pub(crate) fn is_anonymous(&self) -> bool {
-        matches!(self.standing, Standing::Anonymous)
-    }
-
     /// Whoever can open the data directory.
     pub fn operator() -> Self {
         Self { standing: Standing::Operator, address: None }
@@ -107,6 +102,11 @@ impl Caller {
     /// Their name, if they signed in.
     pub fn name(&self) -> Option<&str> {
         self.user().map(|user| user.name.as_str())
+    }
+
+    /// The community that a peer asks in, if it does in one.
+    pub(crate) fn community(&self) -> Realm {
+        if let Standing::Member(community) = self.standing { Some(community) } else { None }
     }
 
     /// Where the request came from.

@@ -116,6 +116,10 @@ impl Entry {
         matches!(self.origin, Origin::BuiltIn(_))
     }
 
+    pub(crate) fn configuration(&self) -> &stationer_model::Options {
+        &self.settings.configuration
+    }
+
     pub(crate) fn scope(&self) -> &Scope {
         &self.settings.scope
     }

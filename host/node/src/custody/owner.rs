@@ -180,8 +180,10 @@ pub(crate) fn withdraw(node: &Node, io: &dyn Io) -> Result<()> {
     Ok(())
 }
 
+/// The records of the node's offers are left out, since they must expire with it.
 fn heads(node: &Node) -> Vec<Offered> {
-    Caller::peer(None).visible(node).iter().map(|collection| Offered::of(collection)).collect()
+    let public = Caller::peer(None).visible(node);
+    public.iter().filter(|it| !it.is_reserved()).map(|it| Offered::of(it)).collect()
 }
 
 fn tell(
@@ -208,7 +210,11 @@ fn tell(
 /// The collection `id`, if it is public now and `peer` is the chosen holder.
 pub(crate) fn handed_to(node: &Node, peer: PeerId, id: CollectionId) -> Result<Arc<Collection>> {
     let is_chosen = node.custody.holders.state.lock().chosen == Some(peer);
-    let collection = node.library.collections.get(id).filter(|it| is_chosen && it.is_public());
+    let collection = node
+        .library
+        .collections
+        .get(id)
+        .filter(|it| is_chosen && it.is_public() && !it.is_reserved());
     collection.ok_or_else(|| Error::not_found("no such collection is handed to that peer"))
 }
 

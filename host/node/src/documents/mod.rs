@@ -16,6 +16,7 @@ pub(crate) use passages::{FullText, Passage};
 pub use process::{Process, Processed, Subject};
 pub(crate) use processing::{Processor, TEXT, count_pages, process};
 pub(crate) use retrieve::{Source, choose_file, read_part, write_file};
+pub(crate) use selection::{FILE, PAGE};
 pub(crate) use texts::{HeldTexts, Texts};
 pub(crate) use twins::Twins;
 

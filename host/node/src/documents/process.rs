@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 use std::collections::BTreeSet;
+use std::io::Read;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::restriction::Pages;
@@ -172,6 +173,23 @@ impl Process {
             }
         }
         Ok(Written { records, problems: log.finish() })
+    }
+
+    /// Passes the outputs for `content`, which has `size` bytes, to `visit`.
+    pub(crate) fn on_content(
+        &self,
+        processor: &Processor,
+        content: impl Read,
+        size: u64,
+        mut visit: impl FnMut(Output) -> Result<()>,
+    ) -> Result<()> {
+        self.check_options(processor)?;
+        let (mut selection, mut options) = (Selection::of(&self.options)?, self.passed_on());
+        options.insert("@size".into(), size.to_string());
+        processor.run(&options, content, |output| {
+            if selection.admits(&output) { visit(output) } else { Ok(()) }
+        })?;
+        selection.finish()
     }
 
     fn check_options(&self, processor: &Processor) -> Result<()> {

@@ -7,10 +7,10 @@ use super::TEXT;
 use crate::{Error, Result};
 
 /// The option's name. It is the node's own, so a manifest need not list it.
-pub(super) const PAGE: &str = "page";
+pub(crate) const PAGE: &str = "page";
 
 /// The kind of an output that is a file.
-pub(super) const FILE: &str = "file";
+pub(crate) const FILE: &str = "file";
 
 pub(super) struct Selection {
     page: Option<u32>,

@@ -13,7 +13,7 @@ use super::Path;
 use crate::access::Caller;
 use crate::backbone::Span;
 use crate::network::{PeerId, Realm};
-use crate::{Node, branches, catalog, search};
+use crate::{Node, branches, calls, catalog, search};
 
 /// What is left of a response once the paths and the framing have their room.
 const ANSWERS_BYTES: usize = MAX_RESPONSE_BYTES - (4 << 20);
@@ -36,6 +36,7 @@ pub(crate) enum Question {
     Search(search::Request),
     Catalog(catalog::Request),
     Branches(branches::Request),
+    Offers(calls::Survey),
     Hosting(crate::hosting::Inquiry),
 }
 
@@ -96,6 +97,7 @@ impl Question {
             Self::Search(request) => request.interest(),
             Self::Catalog(request) => request.interest(),
             Self::Branches(request) => request.interest(),
+            Self::Offers(survey) => survey.interest(),
             Self::Hosting(_) => Interest::Everybody,
         }
     }
@@ -109,13 +111,15 @@ impl Question {
             Self::Search(request) => search::respond(node, caller, request),
             Self::Catalog(request) => catalog::respond(node, caller, request),
             Self::Branches(request) => branches::respond(node, caller, request),
+            Self::Offers(survey) => calls::answer_survey(node, caller, survey),
             Self::Hosting(inquiry) => crate::hosting::present(node, caller, inquiry),
         }
     }
 
     /// The answer of `owner`, if it has left its collections in this node's custody.
     pub(super) fn answered_for(&self, node: &Node, owner: PeerId) -> Option<Outcome> {
-        let is_held = !node.custody.collections(owner).is_empty();
+        let is_held =
+            !matches!(self, Self::Offers(_)) && !node.custody.collections(owner).is_empty();
         is_held.then(|| self.answered(node, &Caller::custodian(owner)))
     }
 }

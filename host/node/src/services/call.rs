@@ -19,8 +19,9 @@ use crate::access::{Caller, Role};
 use crate::catalog::Secrets;
 use crate::components::Entry;
 use crate::explain::Explanation;
-use crate::network::peer_id;
-use crate::{Error, Kind, Node, Result};
+use crate::network::{PeerId, peer_id};
+use crate::turns::Turn;
+use crate::{Error, Kind, Node, Result, calls, registrations};
 
 /// How long a call may take with all its waiting, whatever it invokes.
 const ROUTE_PATIENCE: Duration = Duration::from_secs(60);
@@ -29,10 +30,22 @@ const STEP_PATIENCE: Duration = Duration::from_secs(300);
 const MAX_INVOCATION_DEPTH: u32 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Trigger {
+pub(crate) enum Trigger {
     Route,
     Call,
     Schedule,
+}
+
+/// What a call takes over from whatever led to it.
+#[derive(Clone, Default)]
+pub(crate) struct Circumstances {
+    /// How many services have invoked each other on the way to it.
+    pub(crate) depth: u32,
+    pub(crate) deadline: Option<Instant>,
+    /// The `@now` and `@peer` of a call that is to be compared with another, and has no `@user`.
+    pub(crate) staged: Option<(Timestamp, PeerId)>,
+    /// The exclusive components that wait for it.
+    pub(crate) waiting: Vec<Name>,
 }
 
 pub(crate) struct Call {
@@ -46,11 +59,11 @@ pub(crate) struct Call {
     collections: Vec<Name>,
     errand: Arc<Errand>,
     deadline: Instant,
-    depth: u32,
+    circumstances: Circumstances,
 }
 
 impl Call {
-    pub(super) fn new(node: &Node, caller: Caller, service: Arc<Entry>, trigger: Trigger) -> Self {
+    pub(crate) fn new(node: &Node, caller: Caller, service: Arc<Entry>, trigger: Trigger) -> Self {
         let patience = if trigger == Trigger::Route { ROUTE_PATIENCE } else { STEP_PATIENCE };
         Self {
             catalog: Catalog::new(node.shared(), caller.clone()),
@@ -62,7 +75,7 @@ impl Call {
             service,
             trigger,
             deadline: Instant::now() + patience,
-            depth: 0,
+            circumstances: Circumstances::default(),
         }
     }
 
@@ -88,13 +101,23 @@ impl Call {
         self
     }
 
+    /// Lets it fetch from `host` in place of those that it has been granted.
+    pub(crate) fn reaching_only(self, host: Host) -> Self {
+        Self { hosts: vec![host], ..self }
+    }
+
+    pub(crate) fn under(self, circumstances: &Circumstances) -> Self {
+        let deadline = circumstances.deadline.unwrap_or(self.deadline);
+        Self { deadline, circumstances: circumstances.clone(), ..self }
+    }
+
     /// Makes it a step of a task.
     pub(super) fn on(self, errand: Arc<Errand>) -> Self {
         Self { errand, ..self }
     }
 
     /// Has the service answer. The node's own keys are added to `context`.
-    pub(super) fn handle(self, request: &Request, mut context: Options) -> Result<Response> {
+    pub(crate) fn handle(mut self, request: &Request, mut context: Options) -> Result<Response> {
         let component = self.node.registry.load(&self.service)?;
         let trigger = match self.trigger {
             Trigger::Route => "route",
@@ -102,10 +125,32 @@ impl Call {
             Trigger::Schedule => "schedule",
         };
         context.insert("@trigger".into(), trigger.into());
-        context.insert("@now".into(), format!("{:.0}", Timestamp::now()));
-        context.insert("@peer".into(), peer_id(&self.node)?.to_string());
-        context.extend(self.caller.name().map(|name| ("@user".into(), name.into())));
+        let node = self.node.clone();
+        let _turn = self.take_turn(&node)?;
+        let staged = self.circumstances.staged;
+        let (now, peer) = staged.unwrap_or((Timestamp::now(), peer_id(&node)?));
+        context.insert("@now".into(), format!("{now:.0}"));
+        context.insert("@peer".into(), peer.to_string());
+        let user = self.caller.name().filter(|_| staged.is_none());
+        context.extend(user.map(|name| ("@user".into(), name.into())));
         component.handle(request, &context, Box::new(self)).map_err(refusal)
+    }
+
+    /// A component with an exclusive operation answers one call at a time, however it is called.
+    fn take_turn<'a>(&mut self, node: &'a Node) -> Result<Option<Turn<'a, Name>>> {
+        let name = self.name().clone();
+        if !self.service.component.manifest.operations.iter().any(|offer| offer.exclusive) {
+            return Ok(None);
+        } else if self.circumstances.waiting.contains(&name) {
+            let message = format!("{name} answers one call at a time, and cannot invoke itself");
+            return Err(Error::invalid(message));
+        }
+        let patience = self.deadline.saturating_duration_since(Instant::now());
+        let turn = node.services.turns.take_within(name.clone(), patience);
+        let busy = || Error::new(Kind::Busy, format!("{name} is busy with other calls"));
+        let turn = turn.ok_or_else(busy)?;
+        self.circumstances.waiting.push(name);
+        Ok(Some(turn))
     }
 
     fn name(&self) -> &Name {
@@ -205,13 +250,21 @@ impl Powers for Call {
 
     fn invoke(&mut self, request: Request) -> Result<Response, Failure> {
         self.serve(|| {
-            if self.depth >= MAX_INVOCATION_DEPTH {
+            let Circumstances { depth, waiting, .. } = self.circumstances.clone();
+            if depth >= MAX_INVOCATION_DEPTH {
                 let message = format!("services may call each other {MAX_INVOCATION_DEPTH} deep");
                 return Err(Error::new(Kind::TooMany, message));
             }
-            let service = self.node.registry.service(&request.target)?;
-            let call = Self::new(&self.node, self.caller.clone(), service, Trigger::Call);
-            Self { deadline: self.deadline, depth: self.depth + 1, ..call }
+            let (node, caller, deadline) = (&*self.node, &self.caller, Some(self.deadline));
+            let nested = Circumstances { depth: depth + 1, deadline, staged: None, waiting };
+            let operation: Name = request.target.parse().map_err(Error::not_found)?;
+            if !calls::is_local_service(node, &operation) {
+                return calls::invoke_for_component(node, caller, operation, request, &nested);
+            }
+            registrations::check_addressee(node, &operation, &request.headers)?;
+            let service = node.registry.service(operation.as_str())?;
+            Self::new(node, caller.clone(), service, Trigger::Call)
+                .under(&nested)
                 .handle(&request, Options::new())
         })
     }

@@ -5,9 +5,11 @@ use stationer_model::Name;
 use stationer_model::manifest::World;
 
 use super::{Host, routes};
+use crate::calls::{self, Demand, Described, Terms};
+use crate::network::PeerId;
 use crate::{Io, Node, Operation, Result};
 
-/// Lists the active services.
+/// Lists the active services, and every operation that this node can do.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct List;
 
@@ -16,6 +18,24 @@ pub struct List;
 pub struct Summaries {
     /// In their order of precedence.
     pub services: Vec<Summary>,
+    /// Those of services, of processors, of registrations and of the host, by name.
+    pub operations: Vec<Callable>,
+    /// Offers whose operations the node cannot do now. They hold again once it can.
+    pub dormant: Vec<Name>,
+    /// The peers that may see the data of this node's calls; any, if absent.
+    pub allowed: Option<Vec<PeerId>>,
+}
+
+/// An operation that this node can do.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Callable {
+    /// What it is.
+    #[serde(flatten)]
+    pub described: Described,
+    /// The terms on which peers may call it, if they may.
+    pub offer: Option<Terms>,
+    /// How much they have lately.
+    pub demand: Demand,
 }
 
 /// A service, and what it may reach.
@@ -50,6 +70,15 @@ impl Operation for List {
                 collections: entry.scope().collections.clone(),
             }
         });
-        Ok(Summaries { services: services.collect() })
+        let callable = |described: Described| Callable {
+            offer: calls::terms(node, &described.operation),
+            demand: calls::demand(node, &described.operation),
+            described,
+        };
+        let operations: Vec<_> = calls::described(node).into_iter().map(callable).collect();
+        let mut dormant = calls::offered(node);
+        dormant.retain(|name| operations.iter().all(|it| it.described.operation != *name));
+        let (services, allowed) = (services.collect(), calls::allowed(node));
+        Ok(Summaries { services, operations, dormant, allowed })
     }
 }

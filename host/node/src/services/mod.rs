@@ -10,28 +10,31 @@ mod passwords;
 mod routes;
 mod schedule;
 mod state;
+mod steps;
 mod task;
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
-use stationer_model::CollectionId;
+use stationer_model::{CollectionId, Name};
 pub use stationer_sandbox::{Request, Response};
 use stationer_store::Folder;
 
-pub(crate) use call::{Call, refusal};
+pub(crate) use call::{Call, Circumstances, Trigger, refusal};
 pub use host::Host;
-pub use list::{List, Summaries, Summary};
-pub(crate) use routes::check_route;
+pub use list::{Callable, List, Summaries, Summary};
 pub use routes::{Route, answer, routes};
+pub(crate) use routes::{check_route, confine};
 pub(crate) use schedule::keep_schedules;
 pub use schedule::{AddSchedule, LastRun, RemoveSchedule, Schedule, ScheduleList, Schedules};
+pub(crate) use steps::{failed_with, header, take_steps};
 pub use task::{MAX_INPUT_BYTES, Outcome, Task};
 
 use self::schedule::Timetable;
 use self::state::States;
 use crate::Result;
+use crate::turns::Turns;
 
 crate::operations![AddSchedule, List, RemoveSchedule, Schedules, Task];
 
@@ -41,6 +44,8 @@ pub(crate) struct Services {
     timetable: Timetable,
     /// The collections that a task is at work on.
     busy: Mutex<HashSet<CollectionId>>,
+    /// The components with an exclusive operation that are in a call.
+    turns: Turns<Name>,
     is_stopping: AtomicBool,
 }
 
@@ -51,6 +56,7 @@ impl Services {
             states: States::new(folder.folder("state")?),
             timetable: Timetable::open(folder)?,
             busy: Mutex::default(),
+            turns: Turns::default(),
             is_stopping: AtomicBool::new(false),
         })
     }
@@ -60,7 +66,7 @@ impl Services {
         self.is_stopping.store(true, Ordering::Relaxed);
     }
 
-    fn is_stopping(&self) -> bool {
+    pub(crate) fn is_stopping(&self) -> bool {
         self.is_stopping.load(Ordering::Relaxed)
     }
 }

@@ -85,12 +85,17 @@ pub fn answer(
             response.status
         )));
     }
-    response.headers.retain(|(name, value)| {
+    confine(&mut response.headers);
+    Ok(Some(response))
+}
+
+/// Leaves the headers with which a component's content cannot act for the site.
+pub(crate) fn confine(headers: &mut Vec<(String, String)>) {
+    headers.retain(|(name, value)| {
         RESPONSE_HEADERS.iter().any(|known| known.eq_ignore_ascii_case(name))
             && !value.contains(char::is_control)
     });
-    response.headers.push(("content-security-policy".into(), CONTENT_SECURITY_POLICY.into()));
-    Ok(Some(response))
+    headers.push(("content-security-policy".into(), CONTENT_SECURITY_POLICY.into()));
 }
 
 /// A component has no route at, below or above that of one which goes before it.

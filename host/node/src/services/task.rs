@@ -1,28 +1,21 @@
 //! Tasks: a service's operation, called step by step until it is done.
 
 use std::sync::Arc;
-use std::thread;
-use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::Value;
-use stationer_model::{Name, Options, Subpath};
+use stationer_model::{Name, Subpath};
 use stationer_sandbox::{Request, Response};
 use stationer_store::{Collection, Settings};
 
-use super::Host;
 use super::call::{Call, Trigger};
 use super::ingest::{Errand, Tally};
+use super::{Host, failed_with, header, take_steps};
 use crate::collections::audit_visibility;
-use crate::operation::go_on;
 use crate::{Error, Io, Kind, Node, Operation, Progress, Result};
 
 /// The size of the largest input of a task.
 pub const MAX_INPUT_BYTES: usize = 16 << 20;
-const MAX_DURATION: Duration = Duration::from_secs(7 * 24 * 3600);
-const MAX_PAUSE: Duration = Duration::from_secs(3600);
-const PAUSE_SLICE: Duration = Duration::from_millis(200);
-const MAX_QUOTED_CHARS: usize = 500;
 
 /// Runs an operation of a service, with further grants that last as long as it does.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,9 +65,35 @@ impl Operation for Task {
     type Output = Outcome;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Outcome> {
+        self.run_from(node, io, self.request()).map(Outcome::of)
+    }
+}
+
+impl Outcome {
+    fn of((Response { status, headers, body }, conflicts): (Response, u64)) -> Self {
+        let media_type = header(&headers, "content-type").unwrap_or_default().into();
+        Self { status, media_type, body: String::from_utf8_lossy(&body).into(), conflicts }
+    }
+}
+
+impl Task {
+    /// Its first request.
+    pub(crate) fn request(&self) -> Request {
+        let (method, target) = ("POST".into(), self.operation.to_string());
+        Request { method, target, headers: Vec::new(), body: self.input.clone().into() }
+    }
+
+    /// Runs it with `request` for its first. Gives the last response, which is a success, and how
+    /// many conflicts arose.
+    pub(crate) fn run_from(
+        &self,
+        node: &Node,
+        io: &dyn Io,
+        request: Request,
+    ) -> Result<(Response, u64)> {
         self.check(node)?;
         let made = self.make_collections(node, io)?;
-        let outcome = self.carry_out(node, io, Trigger::Call).and_then(|outcome| {
+        let outcome = self.work(node, io, Trigger::Call, request).and_then(|outcome| {
             self.publish_collections(node, io)?;
             Ok(outcome)
         });
@@ -85,9 +104,7 @@ impl Operation for Task {
         }
         outcome
     }
-}
 
-impl Task {
     pub(super) fn check(&self, node: &Node) -> Result<()> {
         if self.input.len() > MAX_INPUT_BYTES {
             let limit = MAX_INPUT_BYTES >> 20;
@@ -130,10 +147,23 @@ impl Task {
 
     /// Runs it on collections that exist, and leaves their indexes up to date.
     pub(super) fn carry_out(&self, node: &Node, io: &dyn Io, trigger: Trigger) -> Result<Outcome> {
+        self.work(node, io, trigger, self.request()).map(Outcome::of)
+    }
+
+    fn work(
+        &self,
+        node: &Node,
+        io: &dyn Io,
+        trigger: Trigger,
+        request: Request,
+    ) -> Result<(Response, u64)> {
         let collections = self.collections.iter().map(|name| node.library.named(name));
         let claim = Claim::new(node, collections.collect::<Result<_>>()?)?;
         let errand = Arc::new(Errand { within: self.within.clone(), ..Errand::default() });
-        let outcome = self.take_steps(node, io, trigger, &errand);
+        let outcome = take_steps(node, io, request, |service| {
+            let call = Call::new(node, io.caller(), service, trigger).on(errand.clone());
+            call.granting(&self.hosts, &self.collections)
+        });
         let Tally { conflicts, undeleted } = std::mem::take(&mut *errand.tally.lock());
         for problem in undeleted.finish().problems {
             io.progress(Progress::Notice(problem.to_string()));
@@ -142,74 +172,11 @@ impl Task {
             io.progress(Progress::Stage("indexing".into()));
             node.library.follower(collection)?.catch_up()?;
         }
-        outcome.map(|outcome| Outcome { conflicts, ..outcome })
-    }
-
-    fn take_steps(
-        &self,
-        node: &Node,
-        io: &dyn Io,
-        trigger: Trigger,
-        errand: &Arc<Errand>,
-    ) -> Result<Outcome> {
-        let (started, mut stage) = (Instant::now(), self.operation.to_string());
-        let mut request = Request {
-            method: "POST".into(),
-            target: self.operation.to_string(),
-            headers: Vec::new(),
-            body: self.input.clone().into(),
-        };
-        while started.elapsed() < MAX_DURATION {
-            // Looked up for each step, so that an upgrade or a revocation takes hold.
-            let service = node.registry.service(self.operation.as_str())?;
-            let call = Call::new(node, io.caller(), service, trigger).on(errand.clone());
-            let response =
-                call.granting(&self.hosts, &self.collections).handle(&request, Options::new())?;
-            if response.status != 202 {
-                return self.outcome(&response);
-            }
-            if let Some(progress) = header(&response, "progress") {
-                stage = progress.chars().take(MAX_QUOTED_CHARS).collect();
-            }
-            let seconds = header(&response, "retry-after").and_then(|text| text.parse().ok());
-            let length = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-            pause(io, length.unwrap_or_default().min(MAX_PAUSE), &stage)?;
-            request.body = response.body;
+        let response = outcome?;
+        if !(200..300).contains(&response.status) {
+            return Err(failed_with(&self.operation, response.status, &response.body));
         }
-        Err(Error::failed(format!("{} was stopped after seven days", self.operation)))
-    }
-
-    fn outcome(&self, response: &Response) -> Result<Outcome> {
-        let (status, body) = (response.status, String::from_utf8_lossy(&response.body));
-        if !(200..300).contains(&status) {
-            let kind = if (400..500).contains(&status) { Kind::Invalid } else { Kind::Failed };
-            let message = format!(
-                "{} failed with status {status}: {body:.MAX_QUOTED_CHARS$}",
-                self.operation
-            );
-            return Err(Error::new(kind, message));
-        }
-        let media_type = header(response, "content-type").unwrap_or_default().into();
-        Ok(Outcome { status, media_type, body: body.into(), conflicts: 0 })
-    }
-}
-
-fn header<'a>(response: &'a Response, name: &str) -> Option<&'a str> {
-    let found = response.headers.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-    found.map(|(_, value)| value.as_str())
-}
-
-/// Goes on telling of the stage, since that is how the user's leaving is noticed.
-fn pause(io: &dyn Io, length: Duration, stage: &str) -> Result<()> {
-    let end = Instant::now() + length;
-    loop {
-        io.progress(Progress::Stage(stage.into()));
-        let left = end.saturating_duration_since(Instant::now());
-        go_on(io)?;
-        if left.is_zero() {
-            return Ok(());
-        }
-        thread::sleep(left.min(PAUSE_SLICE));
+        Ok((response, conflicts))
     }
 }
 

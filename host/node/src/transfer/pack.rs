@@ -1,7 +1,6 @@
 //! A collection with its files, on its way into a package.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io::{self, Write};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -11,7 +10,7 @@ use stationer_package::stream::{About, Sender, Version};
 use super::{Log, Place, Written};
 use crate::access::{Clearance, Role, Rule, Use};
 use crate::components::Direction;
-use crate::operation::go_on;
+use crate::operation::{OutputWriter, go_on};
 use crate::{Error, Io, Node, Operation, Result, outline};
 
 const AWAITED: &str =
@@ -105,16 +104,4 @@ fn with_remedy(error: stationer_package::Error, is_latest: bool) -> Error {
     let aside =
         if is_latest { "" } else { ". It is in an earlier version, which a bag leaves out" };
     Error::failed(format!("{error}; {remedy}{aside}"))
-}
-
-struct OutputWriter<'a>(&'a dyn Io);
-
-impl Write for OutputWriter<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).map(|()| bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

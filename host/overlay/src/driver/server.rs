@@ -11,9 +11,9 @@ use crate::{
     Handler, Protocol,
     dht::Dht,
     limits::{
-        BACKBONE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS, MAX_ADMITTED_REQUESTS, MAX_REFUSALS,
-        MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, MAX_UNSENT_RESPONSE_BYTES, RESPOND_THREADS,
-        ROUTE_THREADS,
+        BACKBONE_THREADS, CALL_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS, MAX_ADMITTED_REQUESTS,
+        MAX_REFUSALS, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES, MAX_UNSENT_RESPONSE_BYTES,
+        RESPOND_THREADS, ROUTE_THREADS, WORK_THREADS,
     },
     swarm::streams::Inbound,
     wire::{self, Refusal},
@@ -42,6 +42,10 @@ pub(super) struct Server {
     route: Desk,
     /// Leases must be renewed however busy the node is with searches.
     backbone: Desk,
+    /// Calls can take minutes. Runs wait on calls, and hosting waits on the general desk.
+    calls: Desk,
+    runs: Desk,
+    hosting: Desk,
     general: Desk,
     dht: Arc<Dht>,
     unsent_bytes: Arc<Semaphore>,
@@ -54,6 +58,9 @@ impl Server {
             dht,
             route: Desk::new(handler, ROUTE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS),
             backbone: Desk::new(handler, BACKBONE_THREADS, MAX_ADMITTED_OVERLAY_REQUESTS),
+            calls: Desk::new(handler, CALL_THREADS, MAX_ADMITTED_REQUESTS),
+            runs: Desk::new(handler, WORK_THREADS, MAX_ADMITTED_REQUESTS),
+            hosting: Desk::new(handler, WORK_THREADS, MAX_ADMITTED_REQUESTS),
             general: Desk::new(handler, RESPOND_THREADS, MAX_ADMITTED_REQUESTS),
             unsent_bytes: Arc::new(Semaphore::new(MAX_UNSENT_RESPONSE_BYTES)),
             refused: JoinSet::new(),
@@ -64,6 +71,9 @@ impl Server {
         let desk = match protocol {
             Protocol::Route | Protocol::Lookup | Protocol::Preserve => &mut self.route,
             Protocol::Backbone => &mut self.backbone,
+            Protocol::Calls => &mut self.calls,
+            Protocol::Runs => &mut self.runs,
+            Protocol::Hosting => &mut self.hosting,
             _ => &mut self.general,
         };
         reap(&mut desk.admitted);
@@ -83,7 +93,8 @@ impl Server {
     /// Abandons every request, and waits for the calls of the handler that have begun.
     pub async fn stop(mut self) {
         self.refused.shutdown().await;
-        let mut desks = [self.route, self.backbone, self.general];
+        let mut desks =
+            [self.route, self.backbone, self.calls, self.runs, self.hosting, self.general];
         for desk in &mut desks {
             desk.admitted.shutdown().await;
         }
@@ -127,7 +138,9 @@ async fn serve(
         let bytes = u32::try_from(response.len()).ok();
         let bytes = bytes.filter(|_| response.len() <= MAX_RESPONSE_BYTES);
         let room = unsent_bytes.try_acquire_many(bytes.ok_or(Refusal::ResponseTooLarge)?);
-        Ok((response, room.or(Err(Refusal::Busy))?))
+        // A caller takes "busy" to mean that its call never began.
+        let refusal = if protocol == Protocol::Calls { Refusal::Failed } else { Refusal::Busy };
+        Ok((response, room.or(Err(refusal))?))
     });
     match reserved {
         Ok((response, _room)) => send(&mut stream, Ok(&response)).await,

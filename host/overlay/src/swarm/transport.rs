@@ -20,7 +20,7 @@ use libp2p::{
 };
 
 use super::{Swarm, cause};
-use crate::{Error, address};
+use crate::{Error, address, traffic::Counted};
 
 type Secured = Boxed<(PeerId, StreamMuxerBox)>;
 
@@ -75,12 +75,13 @@ fn probe(address: &Multiaddr) -> io::Result<()> {
 fn sockets(key: &Keypair) -> Result<Secured, Error> {
     let noise = noise::Config::new(key).map_err(|error| Error::Setup(error.to_string()))?;
     let tcp = tcp::tokio::Transport::new(tcp::Config::new().nodelay(true))
+        .map(|socket, _| Counted(socket))
         .upgrade(upgrade::Version::V1Lazy)
         .authenticate(noise)
         .multiplex(yamux::Config::default())
         .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
     let quic = quic::tokio::Transport::new(quic::Config::new(key))
-        .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
+        .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(Counted(StreamMuxerBox::new(muxer)))));
     Ok(tcp.or_transport(quic).map(|either, _| either.into_inner()).boxed())
 }
 

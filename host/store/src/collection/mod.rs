@@ -17,6 +17,7 @@ mod watch;
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use parking_lot::{Mutex, RwLock};
 use stationer_model::{CollectionId, Name, Outline, Record, RecordId};
@@ -63,6 +64,7 @@ pub struct Collection {
     /// The last purge that has left nothing in the packs. Held while files are rewritten.
     scrubbed: Mutex<Option<u64>>,
     watcher: watch::Watcher,
+    is_reserved: AtomicBool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +97,7 @@ impl Collection {
             purges: RwLock::default(),
             scrubbed: Mutex::default(),
             watcher: watch::Watcher::default(),
+            is_reserved: AtomicBool::new(false),
         };
         collection.find_purges(&collection.head());
         if collection.unfinished_purge().is_none() {

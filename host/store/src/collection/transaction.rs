@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use jiff::Timestamp;
@@ -57,6 +58,25 @@ pub struct Transaction<'a> {
 impl Collection {
     /// Starts changing the collection, whose owner is `key`.
     pub fn begin<'a>(&'a self, key: &'a SecretKey) -> Result<Transaction<'a>> {
+        if self.is_reserved() {
+            return Err(Error::Reserved(self.name()));
+        }
+        self.begin_reserved(key)
+    }
+
+    /// Makes [`begin`](Self::begin) fail for as long as the collection is open, because the node
+    /// keeps its records itself.
+    pub fn reserve(&self) {
+        self.is_reserved.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it is [reserved](Self::reserve).
+    pub fn is_reserved(&self) -> bool {
+        self.is_reserved.load(Ordering::Relaxed)
+    }
+
+    /// As [`begin`](Self::begin), for whoever has reserved it.
+    pub fn begin_reserved<'a>(&'a self, key: &'a SecretKey) -> Result<Transaction<'a>> {
         let condition = self.lock_writer()?;
         let head = self.head();
         if head.commit.owner != key.public() || self.is_replica() {

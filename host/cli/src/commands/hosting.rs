@@ -15,6 +15,7 @@ use stationer_node::network::PeerId;
 use super::one_of;
 use super::plugin::LimitFlags;
 use super::schedule::{interval, spelt};
+use super::service::offers::{Whom, peers, whom};
 use crate::Exit;
 use crate::console::{Page, count, listed};
 use crate::context::Context;
@@ -40,11 +41,11 @@ pub enum Command {
 #[derive(Args)]
 pub struct HostArguments {
     /// For whom to host
-    #[arg(long, value_name = "any|PEER", num_args = 1.., value_delimiter = ',', value_parser = peer_or_any, required_unless_present = "off")]
-    from: Vec<Option<PeerId>>,
+    #[arg(long, value_name = "any|PEER", num_args = 1.., value_delimiter = ',', value_parser = whom, required_unless_present = "off")]
+    from: Vec<Whom>,
     /// Who may call what is hosted, if they could where it came from
-    #[arg(long, value_name = "any|PEER", num_args = 1.., value_delimiter = ',', value_parser = peer_or_any, default_value = "any")]
-    to: Vec<Option<PeerId>>,
+    #[arg(long, value_name = "any|PEER", num_args = 1.., value_delimiter = ',', value_parser = whom, default_value = "any")]
+    to: Vec<Whom>,
     /// Let hosted components import this
     #[arg(long, value_name = "GRANT", value_delimiter = ',', value_parser = one_of(Grant::ALL, Grant::name))]
     grant: Vec<Grant>,
@@ -117,10 +118,10 @@ impl Command {
 
 impl HostArguments {
     fn welcome(self) -> Result<Option<Welcome>> {
-        let audience = |peers: Vec<_>| Audience(peers.into_iter().collect::<Option<BTreeSet<_>>>());
+        let audience = |named| peers(named).map(|it| Audience(it.map(BTreeSet::from_iter)));
         let welcome = Welcome {
-            from: audience(self.from),
-            to: audience(self.to),
+            from: audience(self.from)?,
+            to: audience(self.to)?,
             grants: self.grant.into_iter().collect(),
             max: self.max,
             idle_seconds: self.idle,
@@ -149,12 +150,6 @@ impl KeepArguments {
             page.line(format_args!("{}, of {providers} wanted{outlook}", count(found, "provider")));
         })
     }
-}
-
-/// `None` stands for any.
-fn peer_or_any(text: &str) -> Result<Option<PeerId>, String> {
-    let peer = (text != "any").then(|| super::peer(text)).transpose();
-    peer.map_err(|cause| format!("{cause}; or write `any`"))
 }
 
 fn describe_spread(page: &mut Page, spread: &Spread) {

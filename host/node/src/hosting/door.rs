@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
-use stationer_model::Description;
+use stationer_model::{Description, Name};
 
 use super::audience::{Audience, operations};
 use super::book::{Book, Kept};
@@ -12,7 +12,7 @@ use super::protocol::{Ground, Plea};
 use super::push::has_state;
 use super::{Reason, Welcome, upkeep};
 use crate::network::{PeerId, peer_id};
-use crate::{Error, Io, Kind, Node, Result, components, trust};
+use crate::{Error, Io, Kind, Node, Result, calls, components, trust};
 
 pub(super) const UNWILLING: &str = "it does not host services for this node";
 /// How long a plea waits for the one before it. It holds one of the few threads that answer peers.
@@ -48,6 +48,7 @@ pub(super) fn admit(
     let mut door = node.hosting.door.try_lock_for(PATIENCE).ok_or_else(busy)?;
     let (welcome, here, io) = (welcome_for(node, patron)?, peer_id(node)?, Patron(patron));
     check_fit(node, &welcome, component)?;
+    check_unoffered(node, component)?;
     check_use(&welcome, component, &claim)?;
     let enter = |book: &mut Book| enter(book, here, component, &claim, kept.as_ref());
     // A trial on a copy, so that nothing is fetched for a guest that the book has no room for.
@@ -79,6 +80,20 @@ fn catch_up(node: &Node, asker: PeerId) -> Result<()> {
         return Ok(());
     }
     Err(Error::new(Kind::Busy, "no peer of its answers, so it cannot learn what has been revoked"))
+}
+
+/// An offer outlasts its component, and one that the operator made must not pass to a guest.
+fn check_unoffered(node: &Node, component: &Description) -> Result<()> {
+    let present = components::running(node, &component.manifest.name).ok();
+    let guest = node.hosting.book.read().guests.get(&component.manifest.name).cloned();
+    let is_its_own = |operation: &Name| {
+        present.iter().flat_map(|it| operations(&it.component)).any(|it| it == operation)
+            || guest.as_ref().is_some_and(|guest| guest.offers.contains_key(operation))
+    };
+    match operations(component).find(|it| !is_its_own(it) && calls::terms(node, it).is_some()) {
+        Some(operation) => Err(Error::refused(format!("it has an offer of {operation} already"))),
+        None => Ok(()),
+    }
 }
 
 /// Whether hosting would do the claimant any good.

@@ -12,7 +12,7 @@ use stationer_overlay::Protocol;
 use stationer_trust::Signed;
 
 use super::audience::{Audiences, operations};
-use super::book::{Kept, Roster};
+use super::book::{Kept, MAX_PROVIDERS, Roster};
 use super::wish::{Subject, Wish};
 use super::{Outcome, Reason, door};
 use crate::access::Caller;
@@ -63,6 +63,7 @@ struct Roll {
     standing: Option<Standing>,
     /// A later wish than the caller's.
     wish: Option<Signed<Wish>>,
+    roster: Roster,
 }
 
 /// What a provider says of itself.
@@ -110,11 +111,14 @@ pub(crate) fn respond(node: &Node, realm: Realm, peer: PeerId, request: &[u8]) -
                 }
                 let kept = book.learn(&wish)?;
                 provider.into_iter().for_each(|addresses| kept.enrol(peer, addresses));
-                Ok(Some(kept.wish.clone()))
+                Ok(Some(kept.clone()))
             })?;
-            let standing = known.as_ref().and_then(|known| Standing::of(node, known));
-            let wish = known.filter(|known| known.serial > wish.serial);
-            Ok(Reply::Roll(Box::new(Roll { standing, wish })))
+            let roll = known.map(|known| Roll {
+                standing: Standing::of(node, &known.wish),
+                wish: Some(known.wish).filter(|known| known.serial > wish.serial),
+                roster: known.roster,
+            });
+            Ok(Reply::Roll(Box::new(roll.unwrap_or_default())))
         }
     })
 }
@@ -133,27 +137,50 @@ pub(super) fn plead(network: &Network, peers: &[PeerId], plea: &Plea) -> Vec<Out
 
 /// Tells the roster of the wish, and learns of any later one. Gives the standing of each who
 /// answers: `None` for one that is no provider any more.
+///
+/// A provider that only the others know of is enrolled if it answers too. Their word alone would
+/// keep one that has gone on the rosters for ever.
 pub(super) fn roll_call(
     node: &Node,
     network: &Network,
     Kept { wish, roster }: &Kept,
 ) -> BTreeMap<PeerId, Option<Standing>> {
+    let mut rolls = call(node, network, wish, roster);
+    let is_stranger =
+        |peer: &PeerId| !roster.contains_key(peer) && *peer != network.overlay.peer_id();
+    let named = rolls.values_mut().flat_map(|roll| std::mem::take(&mut roll.roster));
+    let mut strangers: Roster =
+        named.filter(|(peer, _)| is_stranger(peer)).take(MAX_PROVIDERS).collect();
+    let others = call(node, network, wish, &strangers);
+    rolls.extend(others.into_iter().filter(|(_, roll)| roll.standing.is_some()));
+    strangers.retain(|peer, _| rolls.contains_key(peer));
+
+    let learnt = node.hosting.book.change(|book| {
+        let Some(kept) = book.kept_mut(&wish.subject) else { return Ok(()) };
+        strangers.into_iter().for_each(|(peer, addresses)| kept.enrol(peer, addresses));
+        let later = rolls.values().filter_map(|roll| roll.wish.as_ref());
+        let later = later.filter(|it| it.subject == wish.subject && it.check().is_ok());
+        later.max_by_key(|it| it.serial).map_or(Ok(()), |it| book.learn(it).map(drop))
+    });
+    if let Err(error) = learnt {
+        tracing::warn!("cannot keep the roll of {}: {error}", wish.subject.service);
+    }
+    rolls.into_iter().map(|(peer, roll)| (peer, roll.standing)).collect()
+}
+
+fn call(
+    node: &Node,
+    network: &Network,
+    wish: &Signed<Wish>,
+    roster: &Roster,
+) -> BTreeMap<PeerId, Roll> {
     let addresses = Some(network.overlay.addresses()).filter(|it| !it.is_empty());
     let provider = Standing::of(node, wish).and(addresses);
     roster.iter().for_each(|(peer, addresses)| network.overlay.introduce(*peer, addresses));
     let request = || Request::Roll { wish: wish.clone(), provider: provider.clone() };
     let requests = roster.keys().map(|peer| (*peer, request()));
-    let mut standings = BTreeMap::new();
-    for (peer, reply) in network.ask(Protocol::Hosting, requests, TIMEOUT).wait::<Roll>() {
-        let Ok(roll) = reply else { continue };
-        if let Some(later) = roll.wish.filter(|later| later.subject == wish.subject)
-            && let Err(error) = node.hosting.book.change(|book| book.learn(&later).map(drop))
-        {
-            tracing::warn!("cannot take a wish for {} from {peer}: {error}", wish.subject.service);
-        }
-        standings.insert(peer, roll.standing);
-    }
-    standings
+    let replies = network.ask(Protocol::Hosting, requests, TIMEOUT).wait::<Roll>();
+    replies.into_iter().filter_map(|(peer, roll)| Some((peer, roll.ok()?))).collect()
 }
 
 /// "Who would host for this owner, and who provides this service for it already?"
@@ -176,7 +203,7 @@ pub(crate) fn present(node: &Node, caller: &Caller, Inquiry(subject): &Inquiry) 
     };
     let is_provider = wish.is_some_and(|wish| Standing::of(node, &wish).is_some());
     let network =
-        node.link.present().filter(|_| caller.is_anonymous() && (is_willing || is_provider));
+        node.link.present().filter(|_| caller.community().is_none() && (is_willing || is_provider));
     reply(Ok(network.map(|Network { overlay, .. }| Presence {
         peer: overlay.peer_id(),
         addresses: overlay.addresses(),

@@ -1,6 +1,6 @@
 //! What is hosted here, and who provides the services that are kept.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use semver::Version;
@@ -140,7 +140,8 @@ fn kept(node: &Node, kept: &Kept, goal: Goal) -> Result<KeptSummary> {
             reason: standing.map(|it| it.reason),
         })
     };
-    let mut providers: Vec<_> = kept.roster.keys().chain([&here]).filter_map(provider).collect();
+    let peers: BTreeSet<_> = kept.roster.keys().chain(answers.keys()).collect();
+    let mut providers: Vec<_> = peers.into_iter().filter_map(provider).collect();
     providers.sort_by_key(|provider| subject.rank(provider.peer));
     Ok(KeptSummary {
         service: subject.service.clone(),

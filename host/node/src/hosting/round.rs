@@ -24,7 +24,7 @@ const HOUR: Duration = Duration::from_secs(3600);
 
 /// What this node has seen of one wish's providers since it started.
 pub(super) struct Watch {
-    next_round: Instant,
+    last_round: Option<Instant>,
     /// When each on the roster last answered, or else was first missed; and why it was there.
     seen: BTreeMap<PeerId, (Instant, Reason)>,
     surveyed: Instant,
@@ -47,10 +47,11 @@ pub(super) fn run_due(node: &Node, network: &Network) -> Result<()> {
     watches.retain(|subject, _| goals.contains_key(subject));
     let outcomes = goals.iter().map(|(subject, goal)| {
         let watch = watches.entry(subject.clone()).or_insert_with(|| Watch::new(goal));
-        if Instant::now() < watch.next_round {
+        let interval = (goal.grace() / ROLL_CALLS_IN_A_GRACE).min(MINUTE);
+        if watch.last_round.is_some_and(|time| time.elapsed() < interval) {
             return Ok(());
         }
-        watch.next_round = Instant::now() + (goal.grace() / ROLL_CALLS_IN_A_GRACE).min(MINUTE);
+        watch.last_round = Some(Instant::now());
         let outcomes = watch.round(node, network, subject);
         outcomes
             .map(drop)
@@ -73,7 +74,7 @@ impl Watch {
     /// A node that has just started, or just been asked, lets others act first.
     pub(super) fn new(goal: &Goal) -> Self {
         Self {
-            next_round: Instant::now(),
+            last_round: None,
             seen: BTreeMap::new(),
             surveyed: Instant::now(),
             pause: first_pause(goal),
@@ -113,7 +114,7 @@ impl Watch {
         let Some((goal, wish)) = kept().and_then(|it| Some((it.wish.goal?, it.wish))) else {
             return Ok(Vec::new());
         };
-        self.take_roll(node, &before, &answers, &goal)?;
+        self.take_roll(node, subject, &before.roster, &answers, &goal)?;
         let Some((release, own)) = release.zip(Standing::of(node, &wish)) else {
             return Ok(Vec::new());
         };
@@ -134,12 +135,14 @@ impl Watch {
     fn take_roll(
         &mut self,
         node: &Node,
-        called: &Kept,
+        subject: &Subject,
+        roster: &Roster,
         answers: &BTreeMap<PeerId, Option<Standing>>,
         goal: &Goal,
     ) -> Result<()> {
         let (now, mut gone) = (Instant::now(), Vec::new());
-        for &peer in called.roster.keys() {
+        let called: BTreeSet<_> = roster.keys().chain(answers.keys()).copied().collect();
+        for &peer in &called {
             let seen = self.seen.entry(peer).or_insert_with(|| {
                 self.grown = Some(now);
                 (now, Reason::Keep)
@@ -153,10 +156,10 @@ impl Watch {
         if !gone.is_empty() {
             self.pause = self.pause.min(first_pause(goal));
         }
-        self.seen.retain(|peer, _| called.roster.contains_key(peer) && !gone.contains(peer));
+        self.seen.retain(|peer, _| called.contains(peer) && !gone.contains(peer));
         self.urged.retain(|peer, _| self.seen.contains_key(peer));
         node.hosting.book.change(|book| {
-            if let Some(kept) = book.kept_mut(&called.wish.subject) {
+            if let Some(kept) = book.kept_mut(subject) {
                 kept.roster.retain(|peer, _| !gone.contains(peer));
             }
             Ok(())

@@ -64,16 +64,14 @@ impl Welcome {
 
     fn check(&self) -> Result<()> {
         LimitChanges::from(self.limits).applied_to(self.limits)?;
-        let cause: String = if self.from == Audience::NOBODY || self.to == Audience::NOBODY {
-            "`from` and `to` must each be any peer, or name some".into()
+        let cause: String = if self.from == Audience::NOBODY {
+            "`from` must say for whom to host: some peers, or any".into()
         } else if !(1..=MAX_GUESTS).contains(&self.max) {
             format!("a node can host from 1 to {MAX_GUESTS} components")
         } else if !(1..=YEAR_SECONDS).contains(&self.idle_seconds) {
             "the idle time must be from a second to a year".into()
-        } else if [self.per_minute, self.max_mib, self.at_once].contains(&0) {
-            "the limits on calls must be at least 1".into()
         } else {
-            return Ok(());
+            return self.terms(self.to.clone()).check();
         };
         Err(Error::invalid(cause))
     }

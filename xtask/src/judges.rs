@@ -20,8 +20,14 @@ const JUDGES: &[(&str, &str)] = &[
 ];
 
 /// The Python packages, which share one virtual environment in the user's cache folder.
-const PYTHON_JUDGES: &[&str] =
-    &["bagit==1.9.0", "ocfl-py==2.1.0", "pyoxigraph==0.5.13", "sickle==0.7.0", "sruthi==2.0.0"];
+const PYTHON_JUDGES: &[&str] = &[
+    "bagit==1.9.0",
+    "ocfl-py==2.1.0",
+    "pyoxigraph==0.5.13",
+    "sickle==0.7.0",
+    "sruthi==2.0.0",
+    "zeep==4.3.3",
+];
 
 /// Where the tests find that environment.
 const PYTHON_LINK: &str = "target/python/judges";

@@ -24,7 +24,7 @@ pub(crate) async fn answer(visitor: Visitor, request: Request) -> Result {
 
 async fn pass_on(visitor: Visitor, request: Request) -> Result {
     let ((head, body), limits) = (request.into_parts(), &visitor.site.settings.limits);
-    let body = Upload::new(&head.headers, body, limits.body_bytes, limits)?.whole().await?;
+    let body = Upload::new(&head.headers, body, limits.message_bytes, limits)?.whole().await?;
     let headers = head.headers.iter().map(|(name, value)| {
         (name.as_str().into(), String::from_utf8_lossy(value.as_bytes()).into())
     });

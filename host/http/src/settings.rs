@@ -23,8 +23,10 @@ pub struct Settings {
 /// The bounds on every input, queue and wait. A caller is a user, or else an address.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Of a body that is read whole: JSON, or a request to a service component.
+    /// Of a body that is read whole, as JSON is.
     pub body_bytes: u64,
+    /// Of a request to a service component.
+    pub message_bytes: u64,
     /// Of a file or an import.
     pub upload_bytes: u64,
     /// Requests at work.
@@ -51,6 +53,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             body_bytes: 1 << 20,
+            message_bytes: 16 << 20,
             upload_bytes: 4 << 30,
             requests: 128,
             requests_per_caller: 64,

@@ -65,7 +65,7 @@ impl<'a> Node<'a> {
     }
 
     /// The namespace and local name that a prefixed name stands for here.
-    fn expand(self, reference: &'a str) -> (&'a str, &'a str) {
+    pub fn expand(self, reference: &'a str) -> (&'a str, &'a str) {
         let (prefix, name) = reference.split_once(':').unwrap_or(("", reference));
         let start = self.element.span().start;
         let path = std::iter::successors(Some(&self.document.root), |outer| {

@@ -30,7 +30,7 @@ fn a_service_is_trusted_installed_put_to_work_and_removed() {
     let change = json!({ "limits": { "time_ms": 60000 }, "scope": { "routes": ["/post"] } });
     assert_eq!(api.json("PATCH", "/components/courier", change).json()["limits"]["time_ms"], 60000);
     api.node.get("/courier", &[]).is(404);
-    api.node.http("POST", "/post").send(vec![0; (1 << 20) + 1]).is(413);
+    api.node.http("POST", "/post").send(vec![0; (16 << 20) + 1]).is(413);
 
     let task = |input| json!({ "operation": "run", "input": input });
     assert_eq!(api.finish(api.json("POST", "/tasks", task("steps 2")))["result"]["body"], "done");

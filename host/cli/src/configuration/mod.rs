@@ -137,9 +137,12 @@ settings! {
     #[arg(value_name = "KIND", help_heading = "Behind a proxy")]
     proxy_header: Option<ProxyHeader>,
 
-    /// The size of a JSON body, or of a request to a service [default: 1024]
+    /// The size of a JSON body [default: 1024]
     #[arg(value_name = "KIB", help_heading = "Limits")]
     max_body_kib: Option<NonZeroU32>,
+    /// The size of a request to a service, such as a SOAP message [default: 16]
+    #[arg(value_name = "MIB", help_heading = "Limits")]
+    max_message_mib: Option<NonZeroU32>,
     /// The size of an uploaded file [default: 4096]
     #[arg(value_name = "MIB", help_heading = "Limits")]
     max_upload_mib: Option<NonZeroU32>,
@@ -259,6 +262,7 @@ impl Configuration {
         let usual = Limits::default();
         Limits {
             body_bytes: self.max_body_kib.map_or(usual.body_bytes, |kib| wide(kib) << 10),
+            message_bytes: self.max_message_mib.map_or(usual.message_bytes, |mib| wide(mib) << 20),
             upload_bytes: self.max_upload_mib.map_or(usual.upload_bytes, |mib| wide(mib) << 20),
             requests: self.max_requests.map_or(usual.requests, count),
             requests_per_caller: (self.max_requests_per_caller)

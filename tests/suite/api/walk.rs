@@ -94,7 +94,7 @@ impl Walk {
             }
             "tree" => self.tree(method, collection),
             "{component}" => "marc".into(),
-            "{schedule}" => "daily".into(),
+            "{schedule}" | "{registration}" => "daily".into(),
             "{community}" => self.community("maps"),
             "{other}" => self.community("music"),
             "{peer}" if path.contains("/members/") => ELSEWHERE.into(),

@@ -277,7 +277,7 @@ impl Operation for Remove {
     fn run(self, node: &Node, io: &dyn Io) -> Result<Summary> {
         let collection = io.caller().collection(node, &self.0, Role::Owner)?;
         node.library.remove_if(&collection, |_| true)?;
-        crate::branches::forget(node, &collection)?;
+        crate::branches::forget(node, io, &collection)?;
         let summary = Summary::of(&collection);
         let detail = format!("{}, records: {}", summary.id, summary.records);
         trust::audit(node, io, "remove collection", &summary.name, detail)?;

@@ -57,7 +57,7 @@ fn a_writer_contributes_offline_to_a_collection_under_review() {
     let [ferry, draft] = ["Night ferry", "A draft"].map(|title| change(&review, title, "@record"));
     let words = collector.run(&["proposal", "show", id]).exits(0).text();
     assert!(
-        words.contains("dc:subject  moons  moons | salt") && words.contains("breaks the scheme"),
+        words.contains("dc:subject  -    salt") && words.contains("breaks the scheme"),
         "{words}"
     );
     assert_eq!(
@@ -211,8 +211,8 @@ fn all_of_it_works_over_http_and_on_one_node() {
     );
     assert_eq!(api.json("POST", &format!("{path}/accept"), json!({})).is(200).json()["decided"], 2);
     assert_eq!(api.node.json(&["log", name])["commits"][0]["author"], "root");
-    let updated = api.finish(api.call("POST", "/collections/draft/update"));
-    assert!(updated.to_string().contains("\"state\":\"closed\""), "{updated}");
+    api.finish(api.call("POST", "/collections/draft/update"));
+    assert_eq!(api.node.json(&["get", "r0", "-c", "draft"])["conflicts"], Value::Null);
     assert_eq!(api.call("DELETE", &path).is(200).json()["state"], "closed");
 
     api.json("POST", "/collections", json!({ "name": "made" })).is(201);
@@ -224,4 +224,25 @@ fn all_of_it_works_over_http_and_on_one_node() {
     let (named, draft) = (commits("named"), commits("draft"));
     let authors = named.iter().chain([&draft[0], draft.last().unwrap()]).map(|it| &it["author"]);
     assert_eq!(Vec::from_iter(authors), ["root"; 5]);
+}
+
+#[test]
+fn a_branch_keeps_a_change_that_its_source_took_only_as_a_conflict() {
+    let node = library();
+    node.json(&["branch", "fiction", "--as", "b"]);
+    edit(&node, "fiction", "s1", &["--set", "title=Owner's"]);
+    edit(&node, "b", "s1", &["--set", "title=Mine"]);
+    let id = propose(&node, "b");
+    node.run(&["accept", &id]).exits(3);
+    assert_eq!(show(&node, &id)["events"][0]["changes"][0]["conflict"], true);
+    node.json(&["resolve", "s1", "-c", "fiction", "--ours"]);
+    assert_eq!(
+        (update(&node, "b")[3], values(&node, "b", "s1", "title")),
+        (1, vec!["Mine".into()])
+    );
+
+    edit(&node, "b", "s2", &["--set", "date=1999"]);
+    let id = propose(&node, "b");
+    node.json(&["collection", "remove", "b", "--yes"]);
+    assert_eq!(show(&node, &id)["state"], "withdrawn");
 }

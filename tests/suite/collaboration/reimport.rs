@@ -127,3 +127,14 @@ fn an_imported_file_merges_with_the_one_that_is_here() {
     assert_eq!(version("out\n"), json!([1, 1]));
     assert_eq!(node.json(&["get", id])["files"], json!(null));
 }
+
+#[test]
+fn a_deleted_record_that_is_imported_again_comes_back_with_its_edits() {
+    let node = super::support::library();
+    node.json(&["edit", "s1", "--set", "title=Corrected"]);
+    node.json(&["delete", "s1"]);
+    node.run(&["import", "stories.csv", "-c", "fiction"])
+        .exits(0)
+        .says("comes back with its edits");
+    assert_eq!(super::support::values(&node, "fiction", "s1", "title"), ["Corrected"]);
+}

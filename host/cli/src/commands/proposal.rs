@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use stationer_model::{Name, ProposalId};
+use stationer_model::{Name, Part, ProposalId};
 use stationer_node::Result;
 use stationer_node::conflicts::Choice;
 use stationer_node::proposals::{
     self, Action, Change, Decided, Direction, Event, Proposal, Proposals, Review, State,
 };
+use stationer_node::records::{Side, ValueView};
 
-use super::conflicts::side;
 use super::history::{describe_lines, heading};
+use super::record::shown;
 use super::transfer::tell_problems;
 use crate::Exit;
 use crate::console::{Console, Inputs, Output, Page, Style, count};
@@ -172,10 +173,10 @@ pub fn standing(proposal: &Proposal) -> String {
     format!("the proposal {} is {}{reason}: {}", proposal.id, proposal.state, tally(proposal))
 }
 
-fn tally(Proposal { offered, accepted, rejected, comments, .. }: &Proposal) -> String {
+fn tally(Proposal { revision, offered, accepted, rejected, comments, .. }: &Proposal) -> String {
+    let (offered, comments) = (count(*offered, "change"), count(*comments, "comment"));
     format!(
-        "{offered} offered, {accepted} accepted, {rejected} rejected, {}",
-        count(*comments, "comment")
+        "{offered} in revision {revision}; so far {accepted} accepted, {rejected} rejected, {comments}"
     )
 }
 
@@ -228,7 +229,12 @@ fn describe_event(page: &mut Page, Event { time, by, comment, changes }: &Event)
     page.line("");
     page.line(format!("{time:.0} {}: {comment}", by.as_deref().unwrap_or("the operator")));
     let rows = changes.iter().map(|it| {
-        let verdict = it.accepted.map_or("about", |it| if it { "accepted" } else { "rejected" });
+        let verdict = match it.accepted {
+            Some(true) if it.conflict => "kept as a conflict",
+            Some(true) => "accepted",
+            Some(false) => "rejected",
+            None => "about",
+        };
         [format!("  {verdict}"), format!("{:.8}", it.change), it.part.to_string(), it.title.clone()]
     });
     page.table(["", "", "", ""], rows);
@@ -241,20 +247,14 @@ fn describe_change(page: &mut Page, change: &Change) {
         Action::Delete => "delete",
     };
     heading(page, &format!("{} {action} {}", change.id, change.record), Some(&change.title));
-    let rows = change.rows.iter();
-    if rows.clone().all(|it| it.base == it.current) {
-        let rows = rows.map(|it| [it.part.to_string(), side(&it.current), side(&it.proposed)]);
-        page.table(["PART", "NOW", "PROPOSED"], rows);
+    if change.rows.iter().all(|it| it.base == it.current) {
+        let rows = change.rows.iter().flat_map(|it| beside(&it.part, [&it.current, &it.proposed]));
+        page.table(["PART", "NOW", "PROPOSED"], rows.map(|(part, [a, b])| [part, a, b]));
     } else {
-        let rows = rows.map(|it| {
-            [
-                it.part.to_string(),
-                side(&it.base),
-                side(&it.current),
-                side(&it.proposed),
-                side(&it.merged),
-            ]
-        });
+        let rows = change.rows.iter();
+        let rows =
+            rows.flat_map(|it| beside(&it.part, [&it.base, &it.current, &it.proposed, &it.merged]));
+        let rows = rows.map(|(part, [a, b, c, d])| [part, a, b, c, d]);
         page.table(["PART", "BRANCHED FROM", "NOW", "PROPOSED", "MERGED"], rows);
     }
     change.rows.iter().flat_map(|row| &row.text).for_each(|text| describe_lines(page, text));
@@ -264,4 +264,20 @@ fn describe_change(page: &mut Page, change: &Change) {
     for violation in &change.violations {
         page.line(format!("breaks the scheme: {violation}"));
     }
+}
+
+/// The sides of a part, a value to a line. Values that all of them have are left out, unless only
+/// their order differs.
+fn beside<const N: usize>(part: &Part, sides: [&Side; N]) -> Vec<(String, [String; N])> {
+    let is_common = |value: &&ValueView| sides.iter().all(|side| side.0.contains(value));
+    let mut columns = sides.map(|side| Vec::from_iter(side.0.iter().filter(|it| !is_common(it))));
+    if columns.iter().all(Vec::is_empty) {
+        columns = sides.map(|side| side.0.iter().collect());
+    }
+    let line = |at: usize| {
+        let cells =
+            columns.each_ref().map(|values| values.get(at).map_or("-".into(), |it| shown(it)));
+        (if at == 0 { part.to_string() } else { String::new() }, cells)
+    };
+    (0..columns.iter().map(Vec::len).max().unwrap_or(0)).map(line).collect()
 }

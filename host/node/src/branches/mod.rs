@@ -13,8 +13,6 @@ mod start;
 mod update;
 mod watch;
 
-use std::sync::Arc;
-
 use stationer_model::{CollectionId, Name};
 use stationer_store::{Branch, Collection, Disclosure, Folder, Replicas};
 
@@ -30,7 +28,7 @@ pub use self::update::{Update, Updated};
 pub(crate) use self::watch::keep;
 use crate::library::Library;
 use crate::turns::Turns;
-use crate::{Error, Node, Result};
+use crate::{Error, Io, Node, Result};
 
 crate::operations![Browse, Start, Update];
 
@@ -63,8 +61,8 @@ fn not_a_branch(name: &Name) -> Error {
 }
 
 /// Erases what was kept for a collection that has been removed.
-pub(crate) fn forget(node: &Node, collection: &Arc<Collection>) -> Result<()> {
-    crate::proposals::forget(node, collection.id())?;
+pub(crate) fn forget(node: &Node, io: &dyn Io, collection: &Collection) -> Result<()> {
+    crate::proposals::forget(node, io, collection)?;
     drop_unused_sources(node)
 }
 

@@ -95,6 +95,11 @@ impl Start {
     fn wanted(&self) -> Result<Name> {
         match &self.source.address {
             Some(address) if address.within.is_top() => Ok(address.collection.clone()),
+            Some(address) if self.source.peer.is_none() => Err(Error::invalid(format!(
+                "{} is not a peer's full name, which `stationer peers` shows; and of a nested \
+                 collection, branch the whole",
+                address.collection
+            ))),
             Some(address) => Err(Error::invalid(format!(
                 "{address} is nested in {}, which has the history; branch the whole of that",
                 address.collection

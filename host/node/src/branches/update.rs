@@ -44,7 +44,7 @@ pub struct Updated {
     pub conflicts: u64,
     /// How many files were fetched.
     pub files: u64,
-    /// The branch's latest proposal, with any news of it.
+    /// The proposal that the branch had open, with any news of it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proposal: Option<Proposal>,
     /// The files that the source would not give.
@@ -264,7 +264,7 @@ impl<'a> Merge<'a> {
     fn count(&mut self, before: Option<&Record>, after: Option<&Record>) {
         let report = &mut self.report;
         match (before, after) {
-            (None, Some(_)) => report.added += 1,
+            (None, Some(after)) if after.conflicts.is_empty() => report.added += 1,
             (Some(_), None) => report.deleted += 1,
             (Some(before), Some(after)) if !before.is_same_as(after) => report.updated += 1,
             _ => {}

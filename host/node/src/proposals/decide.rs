@@ -132,9 +132,18 @@ impl Operation for Accept {
                 }
                 None => rewrite.delete(*id)?,
             }
-            conflicts += merged.iter().flat_map(|it| &it.conflicts).filter(|it| is_new(it)).count();
-            decisions.extend(group.iter().map(|change| change.decision(Some(true))));
-            taken.insert(*id, parts);
+            let raised = merged.iter().flat_map(|it| &it.conflicts).filter(|it| is_new(it));
+            let raised = Vec::from_iter(raised.map(|conflict| &conflict.part));
+            conflicts += raised.len();
+            // What is still contested here is not yet taken, so the branch keeps its side too.
+            let is_contested = |part: &Part| {
+                raised.iter().any(|&it| it == part || [it, part].contains(&&Part::Record))
+            };
+            decisions.extend(group.iter().map(|change| Decision {
+                conflict: is_contested(&change.part),
+                ..change.decision(Some(true))
+            }));
+            taken.insert(*id, Vec::from_iter(parts.into_iter().filter(|it| !is_contested(it))));
         }
         if let Some(held) = case.received.held.as_ref().filter(|_| !taken.is_empty()) {
             let (proposer, branch, at) = (held.proposer, held.branch, held.at);

@@ -93,6 +93,9 @@ pub struct Decision {
     pub part: Part,
     /// Whether it was accepted or rejected; absent if it was only commented on.
     pub accepted: Option<bool>,
+    /// Whether accepting it left a conflict, which the receiver may yet resolve either way.
+    #[serde(default)]
+    pub conflict: bool,
 }
 
 /// The changes that `events` accepted, or rejected.

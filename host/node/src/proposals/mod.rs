@@ -17,7 +17,7 @@ mod view;
 
 use parking_lot::Mutex;
 use stationer_model::{CollectionId, ProposalId};
-use stationer_store::Folder;
+use stationer_store::{Collection, Folder};
 
 pub use self::decide::{Accept, Comment, Decided, Reject};
 pub use self::message::{Decision, Event};
@@ -29,7 +29,7 @@ use self::shelf::Shelf;
 pub use self::show::{File, Review, Show};
 pub use self::view::{Direction, List, Proposal, Proposals, State};
 use crate::turns::Turns;
-use crate::{Node, Result};
+use crate::{Io, Node, Result};
 
 crate::operations![Accept, Comment, File, List, Propose, Reject, Show, Withdraw];
 
@@ -57,7 +57,9 @@ impl Mail {
 }
 
 /// Erases the proposals to and from a collection that has been removed.
-pub(crate) fn forget(node: &Node, collection: CollectionId) -> Result<()> {
+pub(crate) fn forget(node: &Node, io: &dyn Io, collection: &Collection) -> Result<()> {
+    outbox::abandon(node, io, collection)?;
+    let collection = collection.id();
     let Mail { outbox, inbox, .. } = &node.mail;
     let sent = outbox.all()?.into_iter().filter(|it| it.branch == collection);
     sent.map(|it| it.id).try_for_each(|id| outbox.remove(id))?;

@@ -131,6 +131,18 @@ impl Operation for Withdraw {
     }
 }
 
+/// Takes back the open proposal of a branch that is gone, if its receiver can be reached now.
+pub(super) fn abandon(node: &Node, io: &dyn Io, branch: &Collection) -> Result<()> {
+    let _turn = node.mail.sending.take(branch.id(), branch.name())?;
+    let Some(mut sent) = latest(node, branch.id())?.filter(Sent::is_live) else { return Ok(()) };
+    sent.sign(node, Notice { withdrawn: true, ..Notice::clone(&sent.notice) });
+    if let Err(error) = (Sender { node, io, branch, effort: Effort::Everywhere }).tell(&mut sent) {
+        let id = sent.id;
+        io.progress(Progress::Notice(format!("its proposal {id} may stay open: {error}")));
+    }
+    Ok(())
+}
+
 /// Gets a branch's open proposal through, with any later changes, and hears what became of it.
 pub(crate) fn pursue(
     node: &Node,
@@ -157,9 +169,11 @@ pub(crate) fn pursue(
     if sent.state == State::Queued { sender.tell(&mut sent) } else { Ok(()) }
 }
 
-/// A branch's latest proposal, brought up to date as far as its receiver can be reached.
+/// A branch's open proposal, brought up to date as far as its receiver can be reached.
 pub(crate) fn news(node: &Node, io: &dyn Io, branch: &Arc<Collection>) -> Result<Option<Proposal>> {
-    if let Err(error) = pursue(node, io, branch, Effort::Everywhere) {
+    if !latest(node, branch.id())?.is_some_and(|sent| sent.is_live()) {
+        return Ok(None);
+    } else if let Err(error) = pursue(node, io, branch, Effort::Everywhere) {
         io.progress(Progress::Notice(format!("the proposal of {}: {error}", branch.name())));
     }
     latest(node, branch.id())?.map(|sent| Proposal::sent(&sent, branch)).transpose()
@@ -193,6 +207,9 @@ pub(super) fn supply(
         }
         _ => return Err(Error::not_found("that is no longer offered")),
     };
+    if !files.contains(digest) {
+        return Err(Error::not_found("that has just been replaced"));
+    }
     Ok(files.read_part(digest, offset, PART_BYTES)?.into())
 }
 

@@ -90,7 +90,7 @@ impl<'a> Pending<'a> {
 
     pub(super) fn decision(&self, accepted: Option<bool>) -> Decision {
         let (change, record, part) = (self.digest, self.offered.id, self.part.clone());
-        Decision { change, record, title: self.title(), part, accepted }
+        Decision { change, record, title: self.title(), part, accepted, conflict: false }
     }
 
     /// The record as the branch would have it with this change alone.

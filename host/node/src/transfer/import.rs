@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use stationer_model::vocabulary::RESTRICTION;
 use stationer_model::{Address, Digest, Name, Outline, Record, RecordId, Subpath};
 use stationer_store::{Collection, Settings, Transaction};
 
@@ -20,6 +21,8 @@ use crate::{Io, Node, Operation, Progress, Result};
 /// A commit is made at whichever of these comes first. No more than this is lost in a crash.
 pub(super) const COMMIT_RECORDS: usize = 4096;
 const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
+
+const REVIVED: &str = "the record had been deleted here, and comes back with its edits";
 
 const REPEATED_ID: &str = "an earlier record of this import has the same identifier, and both are kept; \
     --last-wins would let the later one replace it";
@@ -162,6 +165,8 @@ struct Importer<'a> {
     matcher: Matcher<'a>,
     twins: Twins<'a>,
     last_wins: bool,
+    /// Whether the collection has had any commit, and so may have deleted records.
+    has_past: bool,
     deferred: Deferred,
     committed_at: Instant,
     report: Imported,
@@ -190,6 +195,7 @@ impl<'a> Importer<'a> {
             matcher,
             twins: Twins::new(collection),
             last_wins: import.last_wins,
+            has_past: collection.head().sequence > 0,
             deferred: Deferred::default(),
             committed_at: Instant::now(),
             report: Imported::default(),
@@ -227,6 +233,12 @@ impl<'a> Importer<'a> {
             }
             None => {
                 record.within.clone_from(&self.within);
+                let is_edited = |it: &Record| it.edited.iter().any(|name| name != RESTRICTION);
+                let deleted = self.has_past.then(|| self.collection.deleted(id)).transpose()?;
+                if let Some(deleted) = deleted.flatten().filter(is_edited) {
+                    log.warn(place.clone(), REVIVED);
+                    log.caution(&place, self.reception.succeed(&mut record, &deleted));
+                }
                 log.caution(&place, revive(self.collection, id, &mut record)?);
             }
         }

@@ -1,4 +1,4 @@
-//! HTTP: the API, the routes of service components, and what an operator's tools ask.
+//! HTTP: the site, the API, the routes of service components, and what an operator's tools ask.
 //!
 //! A request is accepted by `server` and matched by `router`. It becomes a `visitor` once it is
 //! known who sent it and the `limits` let it in, and a handler in `api` turns it into an operation.
@@ -14,6 +14,7 @@ mod links;
 mod metrics;
 mod mounted;
 mod openapi;
+mod pages;
 mod parameters;
 mod problem;
 mod proxy;

@@ -29,6 +29,12 @@ impl PublicUrl {
         &self.0
     }
 
+    /// What follows its host; empty unless the node is served below a path.
+    pub(crate) fn path(&self) -> &str {
+        let rest = self.0.split_once("://").map_or("", |(_, rest)| rest);
+        rest.find('/').map_or("", |at| &rest[at..])
+    }
+
     /// The address of something under `/api/v1`.
     pub(crate) fn api(&self, segments: &[&str]) -> String {
         let segments = segments.iter().map(|segment| format!("/{}", encoded(segment)));

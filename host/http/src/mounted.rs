@@ -3,7 +3,7 @@
 use axum::Extension;
 use axum::body::Body;
 use axum::extract::Request;
-use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use stationer_node::{Error, services};
 
@@ -18,7 +18,13 @@ pub(crate) async fn answer(visitor: Visitor, request: Request) -> Result {
         let rest = request.uri().path().strip_prefix(&route.path);
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     };
-    let route = routes.into_iter().find(covers).ok_or_else(|| no_route(&visitor))?;
+    let Some(route) = routes.into_iter().find(covers) else {
+        let accepted = request.headers().get(header::ACCEPT).and_then(|it| it.to_str().ok());
+        return match accepted.is_some_and(|it| it.starts_with("text/html")) {
+            true => crate::pages::not_found(visitor, request).await,
+            false => Err(no_route(&visitor)),
+        };
+    };
     Ok((Extension(Mount(route.path)), pass_on(visitor, request).await).into_response())
 }
 

@@ -63,6 +63,23 @@ impl Parameters {
         }
     }
 
+    /// For pages, whose forms send empty fields and whose links others may have added to. Those
+    /// that are empty are left out.
+    pub(crate) fn lenient(path: Vec<(String, String)>, forms: [&[u8]; 2]) -> Self {
+        let pairs = forms.into_iter().flat_map(form_urlencoded::parse);
+        let pairs = pairs.filter(|(_, value)| !value.is_empty());
+        Self(
+            path.into_iter()
+                .chain(pairs.map(|(name, value)| (name.into(), value.into())))
+                .collect(),
+        )
+    }
+
+    /// Every name with its value, in order.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (&**name, &**value))
+    }
+
     pub(crate) fn has(&self, name: &str) -> bool {
         self.all(name).next().is_some()
     }

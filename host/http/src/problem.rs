@@ -48,6 +48,14 @@ impl Problem {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, "the node is stopping; try again later")
     }
 
+    pub(crate) fn status(&self) -> StatusCode {
+        self.status
+    }
+
+    pub(crate) fn detail(&self) -> &str {
+        &self.detail
+    }
+
     /// With the cause of a failure, which can name paths on this machine. That is for
     /// administrators only.
     pub(crate) fn in_full(error: Error) -> Self {

@@ -18,8 +18,8 @@ use crate::problem::{Problem, Result};
 use crate::proxy::Origin;
 use crate::route::Route;
 use crate::site::{Ends, Site};
-use crate::visitor::Visitor;
-use crate::{api, mounted};
+use crate::visitor::{Cookies, Visitor};
+use crate::{api, mounted, pages};
 
 /// For a response that does not have its own.
 const DEFAULT_HEADERS: [(HeaderName, &str); 2] =
@@ -41,13 +41,16 @@ pub(crate) fn new(site: &Arc<Site>) -> Router {
             if route.is_probe {
                 return call(route, Visitor::unchecked(site, origin), request).await;
             }
-            admitted(site, origin, request, |visitor, request| call(route, visitor, request)).await
+            admitted(site, origin, request, Cookies::Guarded, |visitor, request| {
+                call(route, visitor, request)
+            })
+            .await
         };
         router = router.route(route.path, on(method, handler));
     }
-    router
+    pages::add_to(router)
         .fallback(|State(site), Extension(origin), request| {
-            admitted(site, origin, request, mounted::answer)
+            admitted(site, origin, request, Cookies::Never, mounted::answer)
         })
         .method_not_allowed_fallback(async |method: Method| {
             let detail = format!("this route does not answer {method}; see the header Allow");
@@ -57,14 +60,15 @@ pub(crate) fn new(site: &Arc<Site>) -> Router {
         .with_state(site.clone())
 }
 
-async fn admitted<F: Future<Output = Result>>(
+pub(crate) async fn admitted<F: Future<Output = Result>>(
     site: Arc<Site>,
     origin: Origin,
     request: Request,
+    cookies: Cookies,
     answer: impl FnOnce(Visitor, Request) -> F,
 ) -> Result {
     let (head, body) = request.into_parts();
-    let visitor = Visitor::admit(site, origin, &head).await?;
+    let visitor = Visitor::admit(site, origin, &head, cookies).await?;
     let user = User(visitor.caller.name().map(Into::into));
     Ok((Extension(user), answer(visitor, Request::from_parts(head, body)).await).into_response())
 }

@@ -5,16 +5,28 @@ use std::time::Instant;
 
 use axum::http::request::Parts;
 use stationer_model::Name;
-use stationer_node::access::{self, Caller, Rule};
+use stationer_node::access::{self, Caller, Credentials, Rule};
 use stationer_node::{Error, Kind, Node, Operation};
 
 use crate::PublicUrl;
 use crate::exchange::Exchange;
 use crate::headers::authorization::credentials;
 use crate::limits::{Pass, Who};
+use crate::pages::session::{GUARD_HEADER, Session};
 use crate::problem::{Problem, Result};
 use crate::proxy::Origin;
 use crate::site::Site;
+
+/// Whether a browser's session counts. Any site can make a browser send its cookies.
+#[derive(Clone, Copy)]
+pub(crate) enum Cookies {
+    /// For components, which must not act with the site's authority.
+    Never,
+    /// For reading, and for a change that has the session's guard in a header.
+    Guarded,
+    /// For pages, whose forms carry the guard.
+    Always,
+}
 
 #[derive(Clone)]
 pub(crate) struct Visitor {
@@ -33,7 +45,12 @@ impl Visitor {
 
     /// Applies the limits, and checks any credentials. Until those prove good, the request counts
     /// against its address.
-    pub(crate) async fn admit(site: Arc<Site>, origin: Origin, request: &Parts) -> Result<Self> {
+    pub(crate) async fn admit(
+        site: Arc<Site>,
+        origin: Origin,
+        request: &Parts,
+        cookies: Cookies,
+    ) -> Result<Self> {
         if site.is_stopping() {
             return Err(Problem::stopping());
         }
@@ -41,7 +58,7 @@ impl Visitor {
         let pass = Some(Arc::new(gate.enter(Who::at(address))?));
         let stranger = Self { pass, ..Self::unchecked(site.clone(), origin) };
         let caller = match credentials(&request.headers) {
-            Ok(None) => Ok(stranger.caller.clone()),
+            Ok(None) => stranger.by_session(request, cookies).await,
             Ok(given) => {
                 stranger.work(move |it| Ok(access::authenticate(&it.node, given, address)?)).await
             }
@@ -53,6 +70,30 @@ impl Visitor {
         drop(stranger.pass);
         let pass = Some(Arc::new(gate.enter(user)?));
         Ok(Self { site: stranger.site, caller: caller?, base: stranger.base, pass })
+    }
+
+    /// A session that has ended is no error: its browser is anonymous again.
+    async fn by_session(&self, request: &Parts, cookies: Cookies) -> Result<Caller> {
+        let counts = |session: &Session| match cookies {
+            Cookies::Never => false,
+            Cookies::Always => true,
+            Cookies::Guarded => {
+                let guard = request.headers.get(GUARD_HEADER);
+                request.method.is_safe()
+                    || guard.is_some_and(|it| session.is_guarded_by(it.as_bytes()))
+            }
+        };
+        let Some(Session { secret, .. }) = Session::of(&self.base, &request.headers).filter(counts)
+        else {
+            return Ok(self.caller.clone());
+        };
+        let signing_in = self.work(|Worker { node, caller }| {
+            match access::authenticate(node, Some(Credentials::Token(secret)), caller.address()) {
+                Err(error) if error.kind == Kind::Unauthenticated => Ok(caller.clone()),
+                outcome => Ok(outcome?),
+            }
+        });
+        signing_in.await
     }
 
     /// For work that outlives the request.

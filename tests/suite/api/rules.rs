@@ -48,7 +48,6 @@ pub fn table(key: &Value) -> Vec<(&'static str, Access, u16, Body)> {
     let (reversion, order) =
         (json!({ "to": 0, "records": ["r1"] }), json!({ "ids": ["absent"], "to": "private" }));
     vec![
-        ("GET /", ANYONE, 200, Nothing),
         ("GET /health", ANYONE, 200, Nothing),
         ("GET /ready", ANYONE, 200, Nothing),
         ("GET /metrics", ANYONE, 200, Nothing),

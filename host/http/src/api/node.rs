@@ -19,8 +19,6 @@ use crate::route::{Content, Route};
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::new((Method::GET, "/"), Rule::Anyone, ("home", "Say where to begin"), &[], home)
-            .gives(Content::Bytes("text/plain")),
         Route::new(
             (Method::GET, "/health"),
             Rule::Anyone,
@@ -96,15 +94,6 @@ pub(super) fn routes() -> Vec<Route> {
         )
         .gives_nothing(),
     ]
-}
-
-async fn home(call: Call) -> Result {
-    let api = call.visitor.base.api(&[]);
-    let text = format!(
-        "This is a Stationer node. Search it and its peers at {api}/search?q=WORDS\n\
-         Its API is described at {api}/openapi.json\n"
-    );
-    Ok(text.into_response())
 }
 
 async fn health(_: Call) -> Result {

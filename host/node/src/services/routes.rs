@@ -12,7 +12,25 @@ use crate::components::Entry;
 use crate::{Error, Node, Result};
 
 /// The first segments that are the host's own.
-const RESERVED: [&str; 6] = ["api", "health", "healthz", "metrics", "ready", "readyz"];
+const RESERVED: &[&str] = &[
+    "admin",
+    "advanced",
+    "api",
+    "assets",
+    "browse",
+    "desk",
+    "health",
+    "healthz",
+    "metrics",
+    "query",
+    "ready",
+    "readyz",
+    "records",
+    "robots.txt",
+    "search",
+    "sign-in",
+    "sign-out",
+];
 const MAX_ROUTE_BYTES: usize = 200;
 
 /// What a browser may do with a component's page: show it, with no origin and no script.

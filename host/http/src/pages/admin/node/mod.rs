@@ -1,0 +1,7 @@
+//!
+
+use crate::pages::Page;
+
+pub(super) fn pages() -> Vec<Page> {
+    Vec::new()
+}

@@ -1,16 +1,14 @@
 //! The routes. Each module declares its own, beside their handlers.
 
 mod branches;
+mod calls;
 mod collections;
 mod communities;
 mod components;
 mod conflicts;
-mod calls;
-mod registrations;
-mod runs;
-mod hosting;
 mod files;
 mod history;
+mod hosting;
 mod jobs;
 mod lookup;
 mod node;
@@ -19,6 +17,8 @@ mod preservation;
 mod proposals;
 mod query;
 mod records;
+mod registrations;
+mod runs;
 mod search;
 mod suggestions;
 mod tasks;

@@ -21,19 +21,22 @@ const STAGING: &str = "staging";
 const NODE_KEY: &str = "node.key";
 
 /// Names whose content Stationer may replace or delete.
-const RESERVED: [&str; 16] = [
+const RESERVED: [&str; 19] = [
     STAGING,
     "access",
     "cache",
+    "calls",
     "collaboration",
     "collections",
     "components",
     "custody",
     "derived",
     "files",
+    "hosting",
     "keys",
     "network",
     "preservation",
+    "runs",
     "services",
     "sled",
     "tantivy",

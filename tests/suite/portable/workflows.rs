@@ -294,3 +294,16 @@ fn runs_are_started_and_followed_over_http() {
     assert_eq!(api.call("GET", "/runs").is(200).json()["attached"][0]["name"], "Store");
     api.call("DELETE", "/collections/c/workflow").is(204);
 }
+
+#[test]
+fn the_process_in_the_manual_runs_and_an_activity_that_is_not_supported_is_named() {
+    let manual = std::fs::read_to_string(crate::harness::repository("docs/bpel.md")).unwrap();
+    let process = manual.split_once("```xml\n").unwrap().1.split_once("```").unwrap().0;
+    let node = Node::new();
+    let message = r#"message=<r xmlns="urn:example:fingerprint"><title> Tides </title></r>"#;
+    let run = node.run(&["workflow", "run", &node.write("p.bpel", process), "--input", message]);
+    assert_eq!(run.exits(0).text().trim(), stationer_model::Digest::of(b"Tides").to_string());
+
+    let waiting = node.write("w.bpel", process.replace("<assign>", "<wait/><assign>"));
+    node.refuses(&["workflow", "run", &waiting, "--input", message], "wait").says("line 11");
+}

@@ -48,12 +48,12 @@ pub(crate) struct Passage {
 }
 
 impl FullText {
-    pub(super) fn push(&mut self, page: u32, text: String) {
+    pub(crate) fn push(&mut self, page: u32, text: String) {
         self.0.extend((!text.trim().is_empty()).then_some(Page { page, text }));
     }
 
     /// `None` if there is no text.
-    pub(super) fn store(self, files: &Files) -> Result<Option<Digest>> {
+    pub(crate) fn store(self, files: &Files) -> Result<Option<Digest>> {
         if self.0.is_empty() {
             return Ok(None);
         }

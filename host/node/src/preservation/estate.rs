@@ -10,13 +10,14 @@ use stationer_model::Digest;
 use stationer_overlay::PeerId;
 use stationer_preservation::{Copy, Deed, MAX_LOTS, Policy, Receipt, Site};
 use stationer_store::{Files, Folder};
-use stationer_trust::{PublicKey, Signed};
+use stationer_trust::Signed;
 
 use super::holder::{Held, Pulls};
 use super::owner::{Ledger, Wishes};
 use super::protocol::Offer;
 use super::{FOLDER, Terms};
-use crate::{Error, Node, Result};
+use crate::network::peer_of;
+use crate::{Node, Result};
 
 const STATE: &str = "state.json";
 const MAX_FELLOWS: usize = 8192;
@@ -217,8 +218,4 @@ impl Fellow {
 pub(super) fn site(policy: &Policy, peer: PeerId, receipt: &Receipt, copy: Copy) -> Site<PeerId> {
     let (reliability, domain) = (receipt.reliability, receipt.domain.clone());
     Offer { reliability, domain, free_bytes: u64::MAX }.site(policy, peer, copy)
-}
-
-pub(super) fn peer_of(key: PublicKey) -> Result<PeerId> {
-    stationer_overlay::peer_id(key.as_bytes()).map_err(Error::failed)
 }

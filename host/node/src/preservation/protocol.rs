@@ -8,9 +8,9 @@ use stationer_overlay::PeerId;
 use stationer_preservation::{Block, Copy, Policy, Receipt, Reliability, Site, proof};
 use stationer_trust::Signed;
 
-use super::estate::{Estate, SignedDeed, peer_of};
+use super::estate::{Estate, SignedDeed};
 use super::{Terms, holder, owner};
-use crate::network::answer;
+use crate::network::{answer, peer_of};
 use crate::{Error, Node, Result};
 
 /// The most that one request for blocks may weigh, and one challenge.

@@ -8,8 +8,9 @@ use stationer_model::{CollectionId, Name};
 use stationer_overlay::PeerId;
 use stationer_preservation::{Copy, Reliability, reached};
 
-use super::estate::{Fellow, State, peer_of, site};
+use super::estate::{Fellow, State, site};
 use super::holder;
+use crate::network::peer_of;
 use crate::{Io, Node, Operation, Result};
 
 /// Describes what is preserved, and what is held for others. It contacts nobody.

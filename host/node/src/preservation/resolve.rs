@@ -8,11 +8,11 @@ use stationer_overlay::{PeerId, Protocol};
 use stationer_preservation::BLOCK_BYTES;
 
 use super::directory::Subject;
-use super::estate::{SignedDeed, peer_of};
+use super::estate::SignedDeed;
 use super::fetch::Sources;
 use super::owner::{Entry, find};
 use super::protocol::{Request, Told, deeds};
-use crate::network::peer_id;
+use crate::network::{peer_id, peer_of};
 use crate::{Error, Node, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(3);

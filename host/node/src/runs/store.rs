@@ -13,7 +13,7 @@ use stationer_store::Collection;
 use super::deposits;
 use crate::access::Role;
 use crate::calls::Bag;
-use crate::documents::extract_text;
+use crate::documents::{FullText, extract_text};
 use crate::network::peer_id;
 use crate::outline::Rules;
 use crate::records::{Assignment, Edit, Reception, is_current, revive};
@@ -202,12 +202,10 @@ impl Item {
 }
 
 fn keep_text(node: &Node, bytes: &[u8]) -> Result<Option<Digest>> {
-    let text = String::from_utf8_lossy(bytes);
-    let pages = (u32::from(text.contains(FORM_FEED))..).zip(text.split(FORM_FEED));
-    let pages = pages.filter(|(_, text)| !text.trim().is_empty());
-    let pages: Vec<_> = pages.map(|(page, text)| json!({ "page": page, "text": text })).collect();
-    let json = (!pages.is_empty()).then(|| json!(pages).to_string());
-    Ok(json.map(|json| node.library.files.put(json.as_bytes())).transpose()?.map(|(it, _)| it))
+    let (text, mut pages) = (String::from_utf8_lossy(bytes), FullText::default());
+    let first = u32::from(text.contains(FORM_FEED));
+    (first..).zip(text.split(FORM_FEED)).for_each(|(page, text)| pages.push(page, text.into()));
+    pages.store(&node.library.files)
 }
 
 /// The one record that a file of metadata holds.

@@ -27,6 +27,8 @@ const NOT_WALKED: [&str; 9] = [
     "stationer.lock",
     "tantivy",
 ];
+/// The files of calls that are under way, many of them other nodes'.
+const IN_TRANSIT: &str = "calls/bags";
 /// What a holder has signed for, beside the folder of its blocks.
 const STATE: &str = "state.json";
 /// How often a folder is gone through while its [`STATE`] keeps changing.
@@ -118,6 +120,9 @@ struct Sender<'a> {
 impl Sender<'_> {
     /// Sends a file or a whole folder. What vanishes meanwhile is left out.
     fn walk(&mut self, path: &str, depth: usize) -> Result<()> {
+        if path == IN_TRANSIT {
+            return Ok(());
+        }
         let place = self.root.join(path);
         match if_present(fs::metadata(&place), &place)? {
             Some(found) if found.is_file() => self.file(path, digest_in(path)).map(drop),

@@ -14,9 +14,10 @@ use stationer_trust::Signed;
 pub(super) use self::pull::{Pulls, complete};
 pub(super) use self::shelf::{check, read_block, sweep};
 use super::Terms;
-use super::estate::{Estate, SignedDeed, State, peer_of};
+use super::estate::{Estate, SignedDeed, State};
 use super::events::{Happening, Journal};
 use super::protocol::{Keeping, Offer};
+use crate::network::peer_of;
 use crate::{Error, Kind, Node, Result};
 
 /// What is left of the disk for the node's own collections, whatever capacity it states.

@@ -11,7 +11,8 @@ use stationer_overlay::PeerId;
 use stationer_preservation::{BLOCK_BYTES, Block, Inventory, Lot};
 
 use super::{check_room, give_up, receipt, shelf};
-use crate::preservation::estate::{Estate, peer_of};
+use crate::network::peer_of;
+use crate::preservation::estate::Estate;
 use crate::preservation::events::{Happening, Journal};
 use crate::preservation::fetch::Sources;
 use crate::preservation::protocol::{Keeping, batches};

@@ -11,8 +11,8 @@ use stationer_trust::Signed;
 
 use super::{Rigour, Round};
 use crate::Result;
-use crate::network::{Network, UNTRUE, brief};
-use crate::preservation::estate::{SignedDeed, peer_of, site};
+use crate::network::{Network, UNTRUE, brief, peer_of};
+use crate::preservation::estate::{SignedDeed, site};
 use crate::preservation::events::Happening;
 use crate::preservation::holder;
 use crate::preservation::protocol::{Keeping, Offer, Request};

@@ -9,8 +9,9 @@ use stationer_preservation::{Deed, Receipt};
 use stationer_trust::Signed;
 
 use super::Round;
+use crate::network::peer_of;
 use crate::preservation::directory::Subject;
-use crate::preservation::estate::{SignedDeed, State, peer_of};
+use crate::preservation::estate::{SignedDeed, State};
 use crate::preservation::events::Happening;
 use crate::preservation::protocol::{Request, Told};
 use crate::preservation::{holder, owner};

@@ -27,7 +27,7 @@ pub use config::{
 };
 pub use message::{Contact, Message, Outbox};
 pub use router::Router;
-pub use span::Span;
+pub use span::{Span, cube_edges};
 pub use summary::Summary;
 pub use super_peer::{FanOut, Provider, SuperPeer};
 

@@ -1,5 +1,7 @@
 //! The part of the network that one super-peer delegates to another.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::Id;
@@ -69,6 +71,15 @@ impl<P: Id> Span<P> {
         }
         Some(edges)
     }
+}
+
+/// Every pair of neighbours in the cube of the `ordered` super-peers, the lesser first.
+pub fn cube_edges<P: Id>(ordered: &[P]) -> BTreeSet<(P, P)> {
+    let from = |&own: &P| {
+        let edges = Span::whole().divide(ordered, |&peer| peer, own).unwrap_or_default();
+        edges.into_iter().map(move |edge| (own.min(edge.to), own.max(edge.to)))
+    };
+    ordered.iter().flat_map(from).collect()
 }
 
 /// An edge of the cube, and what lies behind it.

@@ -18,7 +18,7 @@ use stationer_index::{Need, Statistics};
 use stationer_model::plan::Filter;
 use stationer_overlay::PeerId;
 use stationer_routing::Config;
-pub use stationer_routing::{DEFAULT_CAPACITY, MAX_CAPACITY, Role};
+pub use stationer_routing::{DEFAULT_CAPACITY, MAX_CAPACITY, Role, cube_edges};
 
 pub use self::description::Description;
 use self::driver::{Driver, Request};

@@ -26,7 +26,7 @@ pub use life::Cancel;
 use parking_lot::Mutex;
 pub use report::{Deposit, List, Listing, PlacedStep, Run, RunId, RunState, Show};
 pub use start::{Check, Checked, Describe, MAX_DEFINITION_BYTES, Need, Start, Upload, Uploaded};
-pub use stationer_flow::FILE;
+pub use stationer_flow::{FILE, StepState};
 use stationer_flow::{Fault, Value};
 use stationer_model::Address;
 use stationer_store::Folder;

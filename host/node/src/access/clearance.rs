@@ -88,6 +88,10 @@ impl Restrictions {
         Self { barring, clearance: Clearance::Foreign }
     }
 
+    pub(crate) fn into_barring(self) -> Vec<Restriction> {
+        self.barring
+    }
+
     /// When the first of them ends.
     pub(crate) fn next_end(&self) -> Option<Timestamp> {
         self.barring.iter().filter_map(|it| Some(it.until?.0)).min()

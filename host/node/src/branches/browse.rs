@@ -1,7 +1,9 @@
 //! Walking a node's collections, and those nested in them.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use stationer_model::{Address, InvalidPath, Name, Record, RecordId, Scheme};
@@ -11,12 +13,14 @@ use super::protocol::{Request, Wanted};
 use super::{Effort, reach};
 use crate::access::{Caller, Rule};
 use crate::collections::BranchView;
+use crate::federation::{Federation, Path};
 use crate::network::{PeerId, UNTRUE, peer_id};
 use crate::search::nested;
 use crate::{Error, Io, Node, Operation, Result};
 
 const MAX_LIMIT: usize = 1000;
 const MAX_CAPTION_CHARS: usize = 200;
+const LIBRARIES_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// A node, one of its collections, or one nested in that: `PEER/books/fiction`. Without a peer,
 /// it is on this node.
@@ -156,6 +160,42 @@ impl Operation for Browse {
             records,
         })
     }
+}
+
+/// Lists the peers that answer and show the caller any collection, each with those collections.
+/// A search names the same ones.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Libraries;
+
+impl Operation for Libraries {
+    type Output = BTreeMap<PeerId, Vec<Nested>>;
+
+    const RULE: Rule = Rule::Anyone;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<Self::Output> {
+        let federation = Federation::of(node, &io.caller(), LIBRARIES_TIMEOUT)?;
+        let request = Request::Browse { address: None, offset: 0, limit: 0 };
+        let mut libraries = Self::Output::new();
+        for (path, page) in federation.canvass(request, LIBRARIES_TIMEOUT)?.wait::<Page>().answers {
+            let shown = libraries.entry(path.peer()).or_default();
+            shown.extend(page.into_iter().flat_map(|page| page.collections));
+            shown.sort_by(|a, b| a.name.cmp(&b.name));
+            shown.dedup_by(|a, b| a.name == b.name);
+        }
+        libraries.retain(|_, shown| !shown.is_empty());
+        Ok(libraries)
+    }
+}
+
+/// The rules that hold at `address` on the peer at the end of `path`, if it tells them in time.
+pub(crate) fn scheme_along(
+    node: &Node,
+    path: &Path,
+    address: &Address,
+    patience: Duration,
+) -> Option<Scheme> {
+    let request = Request::Browse { address: Some(address.clone()), offset: 0, limit: 0 };
+    Federation::alone(node).ask_one::<Page>(path, request, patience).ok().map(|page| page.scheme)
 }
 
 /// What a peer shows in each network that this node meets it in.

@@ -17,8 +17,8 @@ use stationer_model::{CollectionId, Name};
 use stationer_store::{Branch, Collection, Disclosure, Folder, Replicas};
 
 pub(crate) use self::ancestry::Ancestry;
-pub(crate) use self::browse::caption;
-pub use self::browse::{Browse, Entry, Listing, Location, Nested};
+pub(crate) use self::browse::{caption, scheme_along};
+pub use self::browse::{Browse, Entry, Libraries, Listing, Location, Nested};
 pub(crate) use self::files::{Download, Stock, merge_texts, obtain, read_text, store_merged};
 pub(crate) use self::protocol::{Request, Wanted, respond};
 pub(crate) use self::remote::{Effort, Remote, reach};
@@ -30,7 +30,7 @@ use crate::library::Library;
 use crate::turns::Turns;
 use crate::{Error, Io, Node, Result};
 
-crate::operations![Browse, Start, Update];
+crate::operations![Browse, Libraries, Start, Update];
 
 pub(crate) struct Branches {
     sources: Replicas,

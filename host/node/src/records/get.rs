@@ -26,15 +26,15 @@ pub struct Get {
 }
 
 /// A record, and where it was found.
-struct Located {
-    id: RecordId,
-    collection: Name,
-    record: Record,
-    source: Source,
-    clearance: Clearance,
-    from_branch: Option<FromBranch>,
+pub(super) struct Located {
+    pub(super) id: RecordId,
+    pub(super) collection: Name,
+    pub(super) record: Record,
+    pub(super) source: Source,
+    pub(super) clearance: Clearance,
+    pub(super) from_branch: Option<FromBranch>,
     /// Its collection, if that is on this node.
-    here: Option<Arc<Collection>>,
+    pub(super) here: Option<Arc<Collection>>,
 }
 
 impl Located {
@@ -68,7 +68,7 @@ impl Get {
         self.locate(node, caller).ok()?.source.owner()
     }
 
-    fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
+    pub(super) fn locate(&self, node: &Node, caller: &Caller) -> Result<Located> {
         let within = self.collection.as_ref();
         let here = find(node, caller, &self.id, within);
         match (here, self.id.parse()) {

@@ -1,5 +1,6 @@
 //! Single records: reading, editing, deleting and deriving them again.
 
+mod consult;
 mod echo;
 mod edit;
 mod get;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use stationer_model::{Name, Record, RecordId};
 use stationer_store::Collection;
 
+pub use consult::{Consult, Consulted, CountPages, Whereabouts};
 pub(crate) use edit::field_name;
 pub use edit::{Assignment, Delete, Deleted, Edit};
 pub(crate) use get::write_as;
@@ -32,7 +34,9 @@ use crate::error::listed;
 use crate::outline::Rules;
 use crate::{Error, Io, Kind, Node, Result};
 
-crate::operations![Content, Delete, Download, Edit, Get, Original, Reprocess, Restrict];
+crate::operations![
+    Consult, Content, CountPages, Delete, Download, Edit, Get, Original, Reprocess, Restrict,
+];
 
 /// A record on this node.
 pub(crate) struct Held {

@@ -66,7 +66,10 @@ impl<E> Instance<E> {
         &mut self,
         call: impl FnOnce(&E, &mut Store<State>) -> wasmtime::Result<T>,
     ) -> Result<T, Error> {
-        guard(&mut self.store, |store| call(&self.exports, store))
+        let started = Instant::now();
+        let outcome = guard(&mut self.store, |store| call(&self.exports, store));
+        self.component().0.meter.count_call(started.elapsed());
+        outcome
     }
 
     /// As [`call`](Self::call), for a function that can refuse.

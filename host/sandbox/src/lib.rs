@@ -11,12 +11,15 @@ mod error;
 mod imports;
 mod instance;
 mod limits;
+mod usage;
 mod worlds;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use stationer_model::{Description, Options};
+use parking_lot::Mutex;
+use stationer_model::{Description, Digest, Options};
 use stationer_trust::Verified;
 use wasmtime::component::{InstancePre, Linker};
 
@@ -25,11 +28,13 @@ pub use compile::{Compiler, run_compiler};
 pub use error::{Cause, Error, Failure};
 pub use imports::{Document, Facet, Feed, Found, NoPowers, Page, Pairs, Powers, Report, Scanned};
 pub use limits::Limits;
+pub use usage::Usage;
 pub use worlds::*;
 
 use crate::engine::Runtime;
 use crate::imports::LogBudget;
 use crate::instance::State;
+use crate::usage::Meter;
 
 #[allow(missing_docs, reason = "generated")]
 mod wit {
@@ -57,6 +62,8 @@ pub struct Sandbox {
     linker: Linker<State>,
     compiler: Compiler,
     cache: PathBuf,
+    /// By digest, so that the counts outlast a change of limits.
+    meters: Mutex<BTreeMap<Digest, Arc<Meter>>>,
 }
 
 impl Sandbox {
@@ -65,7 +72,12 @@ impl Sandbox {
     pub fn new(compiler: Compiler, cache: PathBuf) -> Result<Self, Cause> {
         let runtime = Runtime::start().map_err(Cause::host)?;
         let linker = imports::linker(&runtime.engine).map_err(Cause::host)?;
-        Ok(Self { runtime, linker, compiler, cache })
+        Ok(Self { runtime, linker, compiler, cache, meters: Mutex::default() })
+    }
+
+    /// What the component with this digest has done; `None` if it was never loaded.
+    pub fn usage(&self, digest: Digest) -> Option<Usage> {
+        self.meters.lock().get(&digest).map(|meter| meter.read())
     }
 
     /// Makes a component ready to call. `configuration` is added to the options of every call.
@@ -80,12 +92,14 @@ impl Sandbox {
         let linked = compile::cached(self, verified, &limits)
             .and_then(link)
             .map_err(|cause| Error::new(&description, cause))?;
+        let meter = self.meters.lock().entry(description.digest).or_default().clone();
         let component = Component(Arc::new(Loaded {
             description,
             limits,
             configuration,
             linked,
             log: LogBudget::default(),
+            meter,
             withdrawn: OnceLock::new(),
         }));
         component.check_exports()?;
@@ -103,6 +117,7 @@ struct Loaded {
     configuration: Options,
     linked: InstancePre<State>,
     log: LogBudget,
+    meter: Arc<Meter>,
     withdrawn: OnceLock<String>,
 }
 
@@ -140,8 +155,11 @@ impl Component {
         self.options(call).into_iter().collect()
     }
 
+    /// Every fault passes through here, and is counted.
     fn error(&self, cause: impl Into<Cause>) -> Error {
-        Error::new(self.description(), cause.into())
+        let cause = cause.into();
+        self.0.meter.count_if_fault(&cause);
+        Error::new(self.description(), cause)
     }
 }
 

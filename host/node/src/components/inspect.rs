@@ -1,10 +1,10 @@
 //! Looking into a component.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use stationer_model::{Description, Digest};
-use stationer_trust::{PublicKey, Statement};
+use stationer_trust::PublicKey;
 
 use super::bundle::Bundle;
 use super::entry::Origin;
@@ -60,7 +60,9 @@ impl Operation for Inspect {
         let summary = entry.map(|entry| Summary::of_entry(&state, &entry)).or(signed);
         let summary = summary
             .unwrap_or_else(|| Summary::new(&state, &component, None, &Ok(None), Status::Unsigned));
-        Ok(Inspection { summary, imports, endorsers: endorsers(&state, component.digest) })
+        let summary = Summary { usage: node.registry.sandbox.usage(component.digest), ..summary };
+        let endorsers = endorsers(&state).remove(&component.digest).unwrap_or_default();
+        Ok(Inspection { summary, imports, endorsers })
     }
 }
 
@@ -84,14 +86,16 @@ fn bytes_of(node: &Node, target: &Target) -> Result<Vec<u8>> {
     }
 }
 
-fn endorsers(state: &State, digest: Digest) -> BTreeSet<PublicKey> {
-    let endorses = |statement: &&Statement| match statement {
-        Statement::Endorsement(endorsement) => endorsement.release.digest == digest,
-        Statement::Channel(list) => state
-            .ledger
-            .channel(list.owner, &list.name)
-            .is_some_and(|newest| newest.releases.iter().any(|release| release.digest == digest)),
-        _ => false,
-    };
-    state.ledger.iter().filter(endorses).map(Statement::author).collect()
+/// Who has endorsed each digest, or has it in the newest list of a channel.
+pub(super) fn endorsers(state: &State) -> BTreeMap<Digest, BTreeSet<PublicKey>> {
+    let (ledger, mut all) = (&state.ledger, BTreeMap::<_, BTreeSet<_>>::new());
+    for endorsement in ledger.endorsements() {
+        all.entry(endorsement.release.digest).or_default().insert(endorsement.endorser);
+    }
+    for (owner, name) in BTreeSet::from_iter(ledger.channels().map(|it| (it.owner, &it.name))) {
+        for release in ledger.channel(owner, name).iter().flat_map(|newest| &newest.releases) {
+            all.entry(release.digest).or_default().insert(owner);
+        }
+    }
+    all
 }

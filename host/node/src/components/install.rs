@@ -45,13 +45,16 @@ pub struct Proposal {
     pub is_installed: bool,
     /// The grants that it asks for and does not have yet.
     pub new_grants: BTreeSet<Grant>,
+    /// False if the node has peers, and none could say what has been revoked lately.
+    pub is_informed: bool,
 }
 
 impl Operation for Propose {
     type Output = Proposal;
 
     fn run(self, node: &Node, io: &dyn Io) -> Result<Proposal> {
-        if !trust::catch_up_if_possible(node)? && !self.offline {
+        let is_informed = trust::catch_up_if_possible(node)?;
+        if !is_informed && !self.offline {
             return Err(Error::refused(
                 "no peer answers, so this node cannot learn what has been revoked; try again, or pass --offline to go on without knowing",
             ));
@@ -70,6 +73,7 @@ impl Operation for Propose {
             replaces: installed.map(|(_, old)| old.component.manifest.version.clone()),
             is_installed: installed.is_some_and(|(_, old)| old.digest() == release.digest()),
             new_grants: &release.component.grants - &already_granted(&state, release),
+            is_informed,
         };
         drop(state);
         notice.into_iter().for_each(|notice| io.progress(Progress::Notice(notice)));

@@ -31,6 +31,7 @@ impl Operation for List {
         let mut plugins = Vec::new();
         for entry in node.registry.entries() {
             let mut summary = Summary::of_entry(&node.registry.state(), &entry);
+            summary.usage = node.registry.sandbox.usage(entry.component.digest);
             if let Some(damage) = node.registry.damage(&entry) {
                 (summary.status, summary.reason) = (Status::Damaged, Some(damage.message));
             }

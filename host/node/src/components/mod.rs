@@ -1,6 +1,7 @@
 //! Components: which ones a node has, how they get there, and how they are changed.
 
 mod bundle;
+mod catalogue;
 mod configure;
 mod develop;
 mod discover;
@@ -22,6 +23,7 @@ mod summary;
 mod trial;
 
 pub use bundle::MAX_BUNDLE_BYTES;
+pub use catalogue::{Catalogue, Edition, Listing};
 pub use configure::{Configure, Configured, LimitChanges, ScopeChanges};
 pub use develop::Develop;
 pub(crate) use discover::{Discovery, discover};
@@ -41,10 +43,11 @@ pub use resolve::Target;
 pub(crate) use resolve::newest;
 pub use state::Scope;
 pub(crate) use state::State;
-pub use summary::{Status, Summary};
+pub use stationer_sandbox::{Limits, Usage};
+pub use summary::{Status, Summary, meaning};
 pub use trial::Trial;
 
 crate::operations![
-    Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish, Remove,
-    RollBack, Search, Sign
+    Catalogue, Configure, Develop, Export, Formats, Inspect, Install, List, Pin, Propose, Publish,
+    Remove, RollBack, Search, Sign
 ];

@@ -2,8 +2,9 @@
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use stationer_model::manifest::Grant;
 use stationer_model::{Description, Name, Options};
-use stationer_sandbox::Limits;
+use stationer_sandbox::{Limits, Usage};
 use stationer_trust::{Approval, PublicKey, Purpose, Refusal, Release};
 
 use super::entry::{Entry, Origin};
@@ -67,6 +68,9 @@ pub struct Summary {
     pub limits: Limits,
     /// Its configuration on this node.
     pub configuration: Options,
+    /// Its calls, time and failures; absent if the node has not needed it since it started.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub usage: Option<Usage>,
 }
 
 impl Summary {
@@ -93,6 +97,7 @@ impl Summary {
             pinned: false,
             limits: settings.limits,
             configuration: settings.configuration,
+            usage: None,
         }
     }
 
@@ -131,6 +136,17 @@ impl Summary {
                     Status::Available,
                 )
             })
+    }
+}
+
+/// What a grant lets a component do, worded to follow "it can".
+pub fn meaning(grant: Grant) -> &'static str {
+    match grant {
+        Grant::Catalog => "read the records that its caller may see",
+        Grant::Ingest => "add, change and delete records",
+        Grant::Fetch => "send HTTP requests",
+        Grant::State => "keep data of its own between calls",
+        Grant::Invoke => "call other services",
     }
 }
 

@@ -23,6 +23,7 @@ pub use keys::{Key, KeySummaries, KeySummary, KeyUse, Keys, NewKey, Passphrase, 
 pub(crate) use keys::{Keyring, key_in_good_standing};
 pub use policy::{Add, PolicyReport, Remove, Require, Show, SignerSummary};
 pub use statements::{Endorse, Revocable, Revoke, Revoked, Rotate, Rotated};
+pub use stationer_trust::{PublicKey, Scope, Signer, Threshold};
 
 crate::operations![
     Add,

@@ -2,8 +2,7 @@
 
 use indicatif::HumanBytes;
 use stationer_model::Description;
-use stationer_model::manifest::Grant;
-use stationer_node::components::{Inspection, Summary};
+use stationer_node::components::{Inspection, Summary, meaning};
 
 use crate::console::{Page, listed};
 
@@ -73,16 +72,6 @@ pub fn facts(component: &Description) -> Vec<(&'static str, String)> {
     facts
 }
 
-fn meaning(grant: Grant) -> &'static str {
-    match grant {
-        Grant::Catalog => "read the records that its caller may see",
-        Grant::Ingest => "add, change and delete records",
-        Grant::Fetch => "send HTTP requests",
-        Grant::State => "keep data of its own between calls",
-        Grant::Invoke => "call other services",
-    }
-}
-
 pub fn inspection(page: &mut Page, Inspection { summary, imports, endorsers }: &Inspection) {
     let mut all = facts(&summary.component);
     let options = summary.component.manifest.options.iter().flatten();
@@ -92,5 +81,12 @@ pub fn inspection(page: &mut Page, Inspection { summary, imports, endorsers }: &
     all.extend(endorsers.iter().map(|key| ("endorser", key.to_string())));
     all.extend([("trusted signers", listed(&summary.signers)), ("status", status(summary))]);
     all.extend(summary.reason.clone().map(|reason| ("reason", reason)));
+    if let Some(usage) = &summary.usage {
+        all.extend([
+            ("calls", format!("{}, in {} ms", usage.calls, usage.time_us / 1000)),
+            ("failures", usage.failures.to_string()),
+        ]);
+        all.extend(usage.last_failure.as_ref().map(|it| ("last failure", format!("it {it}"))));
+    }
     page.facts(all);
 }

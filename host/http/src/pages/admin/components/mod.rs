@@ -1,7 +1,52 @@
-//!
+//! The components that a node has or could have, and whose word it takes for them.
 
-use crate::pages::Page;
+mod catalogue;
+mod install;
+mod item;
+mod manage;
+mod overview;
+mod reprocess;
+mod settings;
+mod signers;
+mod trust;
+mod words;
+
+use axum::response::IntoResponse;
+use stationer_node::access::Rule::Administrator;
+
+use crate::pages::{Page, Visit};
+use crate::problem::{Problem, Result};
+
+const CATALOGUE: &str = "/admin/components";
+const TRUST: &str = "/admin/trust";
 
 pub(super) fn pages() -> Vec<Page> {
-    Vec::new()
+    vec![
+        Page::get("/admin/components", Administrator, catalogue::show),
+        Page::get("/admin/components/{component}", Administrator, overview::show),
+        Page::get("/admin/components/{component}/install", Administrator, install::show),
+        Page::post("/admin/components/{component}/install", Administrator, install::install),
+        Page::post("/admin/components/{component}/pin", Administrator, manage::pin),
+        Page::post("/admin/components/{component}/rollback", Administrator, manage::roll_back),
+        Page::post("/admin/components/{component}/remove", Administrator, manage::remove),
+        Page::get("/admin/components/{component}/settings", Administrator, settings::show),
+        Page::post("/admin/components/{component}/settings", Administrator, settings::save),
+        Page::get("/admin/components/{component}/reprocess", Administrator, reprocess::show),
+        Page::post("/admin/components/{component}/reprocess", Administrator, reprocess::start),
+        Page::get("/admin/trust", Administrator, trust::show),
+        Page::post("/admin/trust/add", Administrator, trust::keys::add),
+        Page::post("/admin/trust/follow", Administrator, trust::keys::follow),
+        Page::post("/admin/trust/remove", Administrator, trust::keys::remove),
+        Page::post("/admin/trust/require", Administrator, trust::thresholds::require),
+    ]
+}
+
+/// A form that comes back, with the status of the problem that it shows.
+fn refused(problem: &Problem, page: Result) -> Result {
+    Ok((problem.status(), page?).into_response())
+}
+
+/// The entries of a field that takes several, with commas or spaces between them.
+fn entries<'a>(visit: &'a Visit, name: &str) -> impl Iterator<Item = &'a str> {
+    visit.text(name).split(|c: char| c == ',' || c.is_whitespace()).filter(|it| !it.is_empty())
 }

@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 
+use axum::response::IntoResponse;
 use jiff::Timestamp;
 use maud::{Markup, html};
 use stationer_node::records::ValueView;
 
 use super::Visit;
-use crate::problem::Problem;
+use crate::problem::{Problem, Result};
 
 /// Somebody's text, in its own direction.
 pub(super) fn text(text: impl Display) -> Markup {
@@ -37,8 +38,13 @@ fn is_language(tag: &str) -> bool {
 /// A peer's name or a digest, by as much of it as tells it apart.
 pub(super) fn short(name: impl Display) -> Markup {
     let name = name.to_string();
-    let shown = String::from_iter(name.strip_prefix("12D3KooW").unwrap_or(&name).chars().take(8));
-    html! { code.short title=(name) { (shown) } }
+    html! { code.short title=(name) { (short_name(&name)) } }
+}
+
+/// What [`short`] shows.
+pub(super) fn short_name(name: impl Display) -> String {
+    let name = name.to_string();
+    name.strip_prefix("12D3KooW").unwrap_or(&name).chars().take(8).collect()
 }
 
 /// `1 record`, `15,052 records`
@@ -101,6 +107,11 @@ pub(super) fn empty(heading: &str, next: Markup) -> Markup {
 
 pub(super) fn alert(problem: &Problem) -> Markup {
     html! { p.notice.bad.sentence role="alert" dir="auto" { (problem.detail()) } }
+}
+
+/// A form's page, shown again with the status of the `problem` that it names.
+pub(super) fn refused(problem: &Problem, page: Result) -> Result {
+    Ok((problem.status(), page?).into_response())
 }
 
 /// A table that a narrow screen and a keyboard can scroll. `rows` are its `tr`s.

@@ -56,6 +56,10 @@ impl Problem {
         &self.detail
     }
 
+    pub(crate) fn place(&self) -> Option<Range<usize>> {
+        self.place.clone()
+    }
+
     /// With the cause of a failure, which can name paths on this machine. That is for
     /// administrators only.
     pub(crate) fn in_full(error: Error) -> Self {

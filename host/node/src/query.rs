@@ -5,9 +5,10 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
+use stationer_model::manifest::Offer;
 use stationer_model::plan::Plan;
 use stationer_model::{Name, Options};
-use stationer_sandbox::{Component, Powers};
+use stationer_sandbox::{Cause, Component, Failure, Powers};
 
 use crate::access::{Caller, Rule};
 use crate::catalog::Secrets;
@@ -15,7 +16,7 @@ use crate::explain::Explanation;
 use crate::services::{Call, refusal};
 use crate::{Error, Io, Node, Operation, Result};
 
-crate::operations![Query];
+crate::operations![Languages, Query, SelectsRecords];
 
 /// The form of an answer that every graph language has, and that an explanation can join.
 pub const JSON: &str = "json";
@@ -78,6 +79,48 @@ impl Operation for Query {
         io.write(&bytes)?;
         Ok(Answered { media_type: answer.media_type, explain })
     }
+}
+
+/// Lists the query languages that this node understands, by name.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Languages;
+
+impl Operation for Languages {
+    type Output = Vec<Offer>;
+    const RULE: Rule = Rule::Anyone;
+
+    fn run(self, node: &Node, _: &dyn Io) -> Result<Vec<Offer>> {
+        let active = node.registry.active();
+        let offers = active.iter().flat_map(|entry| &entry.component.manifest.languages);
+        let mut offers = Vec::from_iter(offers.cloned());
+        offers.sort_by(|a, b| a.name.cmp(&b.name));
+        offers.dedup_by(|a, b| a.name == b.name);
+        Ok(offers)
+    }
+}
+
+/// Tells whether a language is one for a [`Search`](crate::search::Search), and not a [`Query`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct SelectsRecords(pub Name);
+
+impl Operation for SelectsRecords {
+    type Output = bool;
+    const RULE: Rule = Rule::Anyone;
+
+    fn run(self, node: &Node, io: &dyn Io) -> Result<bool> {
+        let (language, caller) = (self.0.as_str(), &io.caller());
+        let asking = Asking { node, caller, local: true, explain: false };
+        let (selects, ..) = asking.ask(language, "", |component, powers| {
+            let plan = component.translate(language, "", &Options::new(), powers);
+            Ok(!plan.is_err_and(|fault| is_wholly_unsupported(&fault)))
+        })?;
+        Ok(selects)
+    }
+}
+
+/// Whether a language refused the kind of call, rather than something in the query.
+pub(crate) fn is_wholly_unsupported(fault: &stationer_sandbox::Error) -> bool {
+    matches!(&fault.cause, Cause::Refused(Failure { code, place: None, .. }) if code == "unsupported")
 }
 
 /// The terms on which a query language may read the catalogue.

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use stationer_index::attribute::WITHIN;
 use stationer_index::{Highlighter, Query};
-use stationer_model::plan::{Facet, Filter, Plan, SortKey, attribute};
+use stationer_model::plan::{Bound, Facet, Filter, Plan, SortKey, attribute};
 use stationer_model::{Address, Name, vocabulary};
 
 pub use answer::{Answer, FacetValue, Highlight, Hit, Missing, Peers};
@@ -62,11 +62,11 @@ pub struct Search {
     pub tiers: Option<u32>,
     /// Fields to order by, each as `FIELD`, `FIELD:asc`, `FIELD:desc` or `-FIELD`.
     pub sort: Vec<String>,
-    /// Fields whose commonest values to count.
+    /// Fields whose commonest values to count, each as `FIELD`, or `FIELD=N` for its own limit.
     pub facets: Vec<String>,
     /// How many values of each.
     pub facet_limit: Option<u32>,
-    /// Values that hits must have, each as `FIELD=VALUE`.
+    /// Values that hits must have, each as `FIELD=VALUE`, `FIELD>=VALUE` or `FIELD<=VALUE`.
     pub filters: Vec<String>,
     /// The collections to search, each with all that is nested in it; all if empty.
     pub collections: Vec<Address>,
@@ -188,11 +188,8 @@ impl Search {
         if !self.sort.is_empty() {
             plan.sort = self.sort.iter().map(|text| sort_key(text)).collect::<Result<_>>()?;
         }
-        for name in &self.facets {
-            let facet = Facet {
-                field: field(name)?,
-                limit: self.facet_limit.unwrap_or(DEFAULT_FACET_VALUES),
-            };
+        for text in &self.facets {
+            let facet = facet(text, self.facet_limit.unwrap_or(DEFAULT_FACET_VALUES))?;
             plan.facets.retain(|other| other.field != facet.field);
             plan.facets.push(facet);
         }
@@ -270,7 +267,20 @@ fn condition(text: &str) -> Result<Filter> {
     let (name, value) = text
         .split_once('=')
         .ok_or_else(|| Error::invalid(format!("the filter {text:?} should be FIELD=VALUE")))?;
-    Ok(Filter::Equals { field: field(name)?, value: value.into() })
+    let bound = || Some(Bound { value: value.into(), inclusive: true });
+    Ok(match (name.strip_suffix('>'), name.strip_suffix('<')) {
+        (Some(name), _) => Filter::Range { field: field(name)?, lower: bound(), upper: None },
+        (_, Some(name)) => Filter::Range { field: field(name)?, lower: None, upper: bound() },
+        _ => Filter::Equals { field: field(name)?, value: value.into() },
+    })
+}
+
+fn facet(text: &str, limit: u32) -> Result<Facet> {
+    let Some((name, limit)) = text.split_once('=') else {
+        return Ok(Facet { field: field(text)?, limit });
+    };
+    let unread = |_| Error::invalid(format!("the facet {text:?} should be FIELD or FIELD=NUMBER"));
+    Ok(Facet { field: field(name)?, limit: limit.parse().map_err(unread)? })
 }
 
 fn sort_key(text: &str) -> Result<SortKey> {
@@ -286,6 +296,15 @@ fn sort_key(text: &str) -> Result<SortKey> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_filters_first_sign_says_how_it_compares() {
+        let bound = Some(Bound { value: "1900".into(), inclusive: true });
+        let since = Filter::Range { field: attribute::YEAR.into(), lower: bound, upper: None };
+        assert_eq!(condition("year>=1900").unwrap(), since);
+        let equals = Filter::Equals { field: "dc:subject".into(), value: "a>=b".into() };
+        assert_eq!(condition("subject=a>=b").unwrap(), equals);
+    }
 
     #[test]
     fn a_sort_key_takes_a_direction_in_either_spelling() {

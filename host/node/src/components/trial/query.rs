@@ -4,9 +4,10 @@
 use serde_json::{Value, json};
 use stationer_model::Options;
 use stationer_model::plan::Plan;
-use stationer_sandbox::{Cause, Component, Error as Fault, Failure, Page, Powers, Scanned};
+use stationer_sandbox::{Component, Failure, Page, Powers, Scanned};
 
 use super::{Fixture, answered, shown};
+use crate::query::is_wholly_unsupported;
 use crate::{Error, Result};
 
 pub(super) fn run(component: &Component, fixture: Fixture<'_>) -> Result<Value> {
@@ -26,10 +27,6 @@ pub(super) fn run(component: &Component, fixture: Fixture<'_>) -> Result<Value> 
         }
         plan => answered(plan.map(|plan| json!({ "plan": plan }))),
     }
-}
-
-fn is_wholly_unsupported(fault: &Fault) -> bool {
-    matches!(&fault.cause, Cause::Refused(Failure { code, place: None, .. }) if code == "unsupported")
 }
 
 struct Empty;

@@ -4,7 +4,7 @@ use clap::Args;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use stationer_model::{Address, Digest, Name};
+use stationer_model::{Address, Name};
 use stationer_node::services::{AddSchedule, Host, Outcome, Task};
 use stationer_node::transfer::Imported;
 use stationer_node::{Error, Result};
@@ -99,11 +99,8 @@ impl Arguments {
     /// A schedule is named for its collection and source, so the same command again replaces it.
     fn schedule(&self, every_seconds: u64, context: &mut Context) -> Result<Exit> {
         let Checked { source } = read(&context.run(self.task(true)?)?)?;
-        let collection = self.collection.collection.as_str();
-        let digest = Digest::of(format!("{collection}/{source}").as_bytes()).to_string();
-        let name = format!("{OPERATION}-{collection:.40}-{}", &digest[digest.len() - 6..]);
-        let name = name.parse().map_err(Error::invalid)?;
-        context.show(AddSchedule { name, every_seconds, task: self.task(false)? }, schedule::added)
+        let schedule = AddSchedule::of_source(&source, every_seconds, self.task(false)?)?;
+        context.show(schedule, schedule::added)
     }
 
     fn task(&self, only_check: bool) -> Result<Task> {

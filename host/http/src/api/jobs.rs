@@ -12,7 +12,7 @@ use stationer_node::access::Rule;
 
 use crate::call::Call;
 use crate::jobs::{Job, Place};
-use crate::problem::{Problem, Result};
+use crate::problem::Result;
 use crate::route::{Content, Route};
 use crate::visitor::Worker;
 
@@ -85,10 +85,5 @@ async fn cancel(call: Call) -> Result {
 
 fn find(call: &Call) -> Result<Arc<Job>> {
     let id: String = call.parameters.get("job")?;
-    let jobs = call.visitor.site.jobs.seen_by(&call.visitor.caller);
-    jobs.into_iter().find(|job| job.id == id).ok_or_else(|| {
-        Problem::not_found(format!(
-            "you have no job {id}; one is forgotten a day after its end, or when the node stops"
-        ))
-    })
+    call.visitor.site.jobs.find(&call.visitor.caller, &id)
 }

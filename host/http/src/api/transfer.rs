@@ -84,6 +84,7 @@ async fn import(call: Call) -> Result {
     let place = call.visitor.site.jobs.reserve()?;
     let (mut file, size) = spool(&call).await?;
     jobs::start_in(place, &call, "import", move |worker, job| {
+        job.will_bring(&name, import.collection.clone());
         job.will_read(size);
         let report = worker.run_with(import, worker.io().reading(&name, &mut file).within(job))?;
         unless_fruitless(report)

@@ -4,6 +4,7 @@ use jiff::Timestamp;
 use parking_lot::Mutex;
 use serde::Serialize;
 use serde_json::Value;
+use stationer_model::Address;
 use stationer_node::Progress;
 use tokio::sync::watch;
 
@@ -19,18 +20,27 @@ pub(crate) struct Job {
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Report {
-    id: String,
-    kind: &'static str,
-    user: String,
-    state: State,
-    created: Timestamp,
-    started: Option<Timestamp>,
-    ended: Option<Timestamp>,
-    progress: Standing,
+    pub(crate) id: String,
+    pub(crate) kind: &'static str,
+    pub(crate) user: String,
+    pub(crate) state: State,
+    pub(crate) created: Timestamp,
+    pub(crate) started: Option<Timestamp>,
+    pub(crate) ended: Option<Timestamp>,
+    pub(crate) progress: Standing,
     #[serde(skip_serializing_if = "Option::is_none")]
-    result: Option<Value>,
+    pub(crate) result: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    problem: Option<Problem>,
+    pub(crate) problem: Option<Problem>,
+    #[serde(skip)]
+    pub(crate) passage: Option<Passage>,
+}
+
+/// Where the records of a job come from and go to, which its result does not say.
+#[derive(Clone, Debug)]
+pub(crate) struct Passage {
+    pub(crate) from: String,
+    pub(crate) to: Address,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -61,12 +71,12 @@ impl From<State> for &str {
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
-struct Standing {
-    stage: Option<String>,
-    stored: u64,
-    bytes_read: u64,
-    bytes_total: Option<u64>,
-    notices: Vec<String>,
+pub(crate) struct Standing {
+    pub(crate) stage: Option<String>,
+    pub(crate) stored: u64,
+    pub(crate) bytes_read: u64,
+    pub(crate) bytes_total: Option<u64>,
+    pub(crate) notices: Vec<String>,
 }
 
 impl Job {
@@ -82,6 +92,7 @@ impl Job {
             progress: Standing::default(),
             result: None,
             problem: None,
+            passage: None,
         };
         Self { id, report: Mutex::new(report), is_cancelled: watch::Sender::new(false) }
     }
@@ -117,6 +128,10 @@ impl Job {
 
     pub(super) async fn cancelled(&self) {
         _ = self.is_cancelled.subscribe().wait_for(|is_cancelled| *is_cancelled).await;
+    }
+
+    pub(crate) fn will_bring(&self, from: impl ToString, to: Address) {
+        self.report.lock().passage = Some(Passage { from: from.to_string(), to });
     }
 
     pub(crate) fn will_read(&self, bytes: u64) {

@@ -15,7 +15,7 @@ use stationer_node::Error;
 use stationer_node::access::Caller;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-pub(crate) use job::{Job, State};
+pub(crate) use job::{Job, Report, State};
 
 use crate::problem::{Problem, Result};
 use crate::visitor::Worker;
@@ -100,6 +100,14 @@ impl Jobs {
     pub(crate) fn seen_by(&self, caller: &Caller) -> Vec<Arc<Job>> {
         let is_seen = |job: &&Arc<Job>| caller.is_administrator() || job.is_of(caller.name());
         self.remembered().iter().filter(is_seen).cloned().collect()
+    }
+
+    pub(crate) fn find(&self, caller: &Caller, id: &str) -> Result<Arc<Job>> {
+        self.seen_by(caller).into_iter().find(|job| job.id == id).ok_or_else(|| {
+            Problem::not_found(format!(
+                "you have no job {id}; one is forgotten a day after its end, or when the node stops"
+            ))
+        })
     }
 
     pub(crate) fn stop(&self) {

@@ -13,6 +13,7 @@ use stationer_node::{Error, Operation};
 use super::layout;
 use super::session::{self, GUARD_FIELD, NOTICE, Session};
 use crate::PublicUrl;
+use crate::jobs::Job;
 use crate::links::encoded;
 use crate::parameters::Parameters;
 use crate::problem::{Problem, Result};
@@ -117,11 +118,18 @@ impl Visit {
         kind: &'static str,
         operation: O,
     ) -> Result {
+        self.start_work(kind, |worker, job| worker.run_with(operation, worker.io().within(job)))
+    }
+
+    /// As [`start`](Self::start), for any work.
+    pub(super) fn start_work<T: serde::Serialize>(
+        &self,
+        kind: &'static str,
+        work: impl FnOnce(&Worker, &Job) -> Result<T> + Send + 'static,
+    ) -> Result {
         let (jobs, Worker { node, caller }) = (&self.site.jobs, &self.worker);
         let worker = Worker { node: node.clone(), caller: caller.clone() };
-        let job = jobs.start(jobs.reserve()?, kind, worker, |worker, job| {
-            worker.run_with(operation, worker.io().within(job))
-        })?;
+        let job = jobs.start(jobs.reserve()?, kind, worker, work)?;
         Ok(self.redirect(&self.link("/desk/jobs", &[&job.id])))
     }
 

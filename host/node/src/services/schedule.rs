@@ -8,7 +8,7 @@ use std::time::Duration;
 use jiff::{SignedDuration, Timestamp};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
-use stationer_model::Name;
+use stationer_model::{Digest, Name};
 use stationer_store::Folder;
 
 use super::call::Trigger;
@@ -172,6 +172,17 @@ pub struct AddSchedule {
     pub every_seconds: u64,
     /// What runs. Its collections are made and published now, and not again at each run.
     pub task: Task,
+}
+
+impl AddSchedule {
+    /// One that is named for its operation, its collection and its `source`, so that it replaces
+    /// any other with the same three.
+    pub fn of_source(source: &str, every_seconds: u64, task: Task) -> Result<Self> {
+        let collection = listed(&task.collections);
+        let digest = Digest::of(format!("{collection}/{source}").as_bytes()).to_string();
+        let name = format!("{}-{collection:.40}-{}", task.operation, &digest[digest.len() - 6..]);
+        Ok(Self { name: name.parse().map_err(Error::invalid)?, every_seconds, task })
+    }
 }
 
 impl Operation for AddSchedule {

@@ -1,4 +1,5 @@
-// A record's pages: the arrow keys turn the viewer's pages, and buttons copy text.
+// A record's pages: the arrow keys turn the viewer's pages, buttons copy text, and the codes of
+// languages become names.
 {
   const viewer = document.getElementById("viewer");
   if (viewer) {
@@ -8,6 +9,13 @@
       if (!relation || isModified || event.target.closest("input, select, textarea")) return;
       viewer.querySelector(`a[rel~="${relation}"]`)?.click();
     });
+  }
+
+  const languages = new Intl.DisplayNames("en", { type: "language", fallback: "none" });
+  for (const element of document.querySelectorAll("[data-language] > bdi")) {
+    const code = element.textContent;
+    const name = /^[a-z]{2,3}(-[A-Z]{2})?$/.test(code) && languages.of(code);
+    if (name) Object.assign(element, { textContent: name, title: code, lang: "en" });
   }
 
   // Browsers give the clipboard only to a secure site.

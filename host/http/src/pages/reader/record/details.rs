@@ -70,6 +70,7 @@ fn value(work: &Work, field: &str, value: &ValueView) -> Markup {
             let link = work.visit.link_with("/search", [(facet, &value.value)]);
             html! { a href=(link) rel="nofollow" { (parts::text(&value.value)) } }
         }
+        Some("dc:language") => html! { span data-language { (parts::value(value)) } },
         _ => parts::value(value),
     }
 }
@@ -151,8 +152,7 @@ fn cautions(work: &Work) -> Markup {
         }
         @if !record.conflicts.is_empty() {
             p.notice.warning {
-                "This record has a conflict: two versions disagree, and an editor has yet to "
-                "choose. It concerns "
+                "This record has a conflict. An editor has yet to choose between two versions of: "
                 @for (index, name) in disputed.enumerate() {
                     @if index > 0 { ", " }
                     strong { (name) }

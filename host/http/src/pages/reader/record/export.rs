@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use stationer_model::Name;
 use stationer_model::manifest::Format;
-use stationer_node::components::Formats;
+use stationer_node::components::{FormatSummary, Formats};
 use stationer_node::records::{Content, Original};
 
 use super::work::{Tab, Work};
@@ -69,6 +69,7 @@ pub(super) fn cite(visit: &Visit) -> Result {
         h2 { "For a reference manager or a catalogue" }
         (chooser(&work, &formats))
         @if let Some(format) = format {
+            h3 { (parts::text(title(format))) }
             @match written(&work, format) {
                 Ok(bytes) => {
                     @let link = work.api_link(&[], &[("format", format.name.as_str())]);
@@ -84,14 +85,15 @@ pub(super) fn cite(visit: &Visit) -> Result {
 /// `Creators (date). Title. Publisher. Address`
 fn reference(work: &Work) -> Markup {
     let creators = work.creators();
+    let title = html! { cite { (parts::text(work.title().trim_end_matches('.'))) } };
+    let date = html! { "(" (parts::text(work.date().unwrap_or("no date"))) "). " };
     html! {
         @for (index, creator) in creators.iter().take(MAX_CITED_CREATORS).enumerate() {
             @if index > 0 { "; " }
             (parts::text(&creator.value))
         }
         @if creators.len() > MAX_CITED_CREATORS { " and others" }
-        " (" (parts::text(work.date().unwrap_or("no date"))) "). "
-        cite { (parts::text(work.title().trim_end_matches('.'))) } ". "
+        @if creators.is_empty() { (title) " " (date) } @else { " " (date) (title) ". " }
         @if let Some(publisher) = work.values("dc:publisher").first() {
             (parts::text(publisher.value.trim_end_matches('.'))) ". "
         }
@@ -115,7 +117,14 @@ pub(super) fn original(visit: &Visit) -> Result {
         return work.show(Tab::Original, parts::empty("This record has no original", next));
     };
     let formats = visit.run(Formats)?.formats;
-    let format = formats.iter().map(|it| &it.format).find(|format| format.name == *name);
+    let own = formats.iter().find(|it| it.format.name == *name);
+    let format = own.map(|own| &own.format);
+    // The component that read it can write it with the least loss.
+    let kindred = Vec::from_iter(formats.iter().filter(|it| {
+        own.is_some_and(|own| own.component == it.component)
+            && it.format.writes
+            && it.format.media_type.starts_with("text/")
+    }));
     let ((), bytes) = visit.run_writing(Original(work.wanted()), MAX_WRITTEN_BYTES)?;
     let content = html! {
         p {
@@ -124,6 +133,13 @@ pub(super) fn original(visit: &Visit) -> Result {
             @if !work.record.edited.is_empty() { " It does not have the edits made since." }
         }
         (offer(&bytes, &work.api_link(&["original"], &[]), &file_name(&work, format)))
+        @for FormatSummary { format, .. } in kindred.iter().filter(|it| it.format.name != *name) {
+            p {
+                a href=(work.link(Tab::Cite, &[("format", format.name.as_str())])) rel="nofollow" {
+                    "See the record as " (parts::text(title(format)))
+                }
+            }
+        }
     };
     work.show(Tab::Original, content)
 }
@@ -141,7 +157,7 @@ fn offer(bytes: &[u8], link: &str, file_name: &str) -> Markup {
         }
         @match text {
             Some(text) => {
-                pre #written { (text[..text.floor_char_boundary(MAX_SHOWN_BYTES)]) }
+                pre #written { (text[..text.floor_char_boundary(MAX_SHOWN_BYTES)].trim_end()) }
                 @if !is_whole { p.quiet { "This is its start. The download has all of it." } }
             }
             None => p.quiet { "It is not plain text, so it cannot be shown here." },

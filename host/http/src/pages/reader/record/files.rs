@@ -12,6 +12,9 @@ use super::work::{Tab, Work};
 use crate::pages::parts::{self, Tone};
 use crate::problem::Result;
 
+/// Further files are folded away.
+const MAX_LISTED: usize = 3;
+
 const MAX_DERIVED_BYTES: usize = 32 << 20;
 
 /// How many of a record's files are tried for a thumbnail.
@@ -102,12 +105,23 @@ fn thumbnail(work: &Work) -> Option<Markup> {
 }
 
 pub(super) fn card(work: &Work) -> Markup {
+    let all = &work.record.files;
+    let (first, rest) = all.split_at(all.len().min(MAX_LISTED));
+    let list = |files: &[FileView]| {
+        html! { ul.work-files { @for file in files { li { (entry(work, file)) } } } }
+    };
     html! {
-        @if !work.record.files.is_empty() {
+        @if !all.is_empty() {
             section.card {
                 @if let Some(thumbnail) = thumbnail(work) { (thumbnail) }
                 h2 { "Files" }
-                ul.work-files { @for file in &work.record.files { li { (entry(work, file)) } } }
+                (list(first))
+                @if !rest.is_empty() {
+                    details.work-more {
+                        summary { (parts::count(rest.len(), "more file")) }
+                        (list(rest))
+                    }
+                }
             }
         }
     }

@@ -179,7 +179,8 @@ mod tests {
 
     #[test]
     fn a_records_text_cannot_leave_its_place_in_a_header() {
-        let post = Signpost::new("item", "https://a.example/é>; rel=\"x\"\r\n", Some("a/b\", <c>"));
+        let address = "https://a.example/é>; rel=\"x\"\r\n";
+        let post = Signpost::new("item", address, Some("a/b\", <c>"));
         let expected = "<https://a.example/%C3%A9%3E;%20rel=%22x%22%0D%0A>; rel=\"item\"; \
                         type=\"application/octet-stream\"";
         assert_eq!(post.in_header(), expected);

@@ -153,14 +153,16 @@ fn prose(text: &str) -> Markup {
 
 fn closed(work: &Work, what: &str, bar: &Restriction) -> Markup {
     let why = html! {
-        (files::in_words(bar)) "."
-        @if let Some(pages) = bar.pages { " This applies to p. " (pages) "." }
+        (files::in_words(bar))
+        @if let Some(pages) = bar.pages { " (p. " (pages) ")" }
+        "."
+        @if bar.until.is_none() { " The library has set no end to this." }
         (files::sign_in(work, bar))
     };
     parts::empty(&format!("{what} is restricted"), why)
 }
 
-/// A processor's reasons are for those who can act on them.
+/// The cause is folded away, since few readers can act on it.
 fn unreadable(problem: &Problem) -> Markup {
     let next = html! { "Download it, where that is allowed, and open it on your own device." };
     html! {

@@ -9,6 +9,15 @@
   isWide.addEventListener("change", unfold);
   unfold();
 
+  const languages = new Intl.DisplayNames(["en"], { type: "language", fallback: "none" });
+  const nameLanguages = () => {
+    for (const it of document.querySelectorAll(".facet[data-field=language] li bdi")) {
+      const name = /^[a-z]{2,3}(-[A-Z]{2})?$/.test(it.textContent) && languages.of(it.textContent);
+      if (name) it.textContent = `${name} (${it.textContent})`;
+    }
+  };
+  nameLanguages();
+
   /** Puts `next` in the place of `old`, with the reader's focus, typing and unfolded lists. */
   const replace = (old, next) => {
     const focused = old.contains(document.activeElement) ? document.activeElement : null;
@@ -18,6 +27,7 @@
     const place = focused && alike(old).indexOf(focused);
     old.replaceWith(next);
     unfold();
+    nameLanguages();
     for (const was of old.querySelectorAll("details[id], input[id]")) {
       const now = document.getElementById(was.id);
       const state = was.matches("details") ? "open" : "value";

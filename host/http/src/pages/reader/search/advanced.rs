@@ -25,10 +25,10 @@ const FIELDS: [(&str, &str); 9] = [
 ];
 
 const MODES: [(&str, &str, Mode); 4] = [
-    ("all", "all of the words", Mode::All),
-    ("any", "any of the words", Mode::Any),
-    ("phrase", "the exact phrase", Mode::Phrase),
-    ("none", "none of the words", Mode::None),
+    ("all", "all words", Mode::All),
+    ("any", "any word", Mode::Any),
+    ("phrase", "the phrase", Mode::Phrase),
+    ("none", "none of them", Mode::None),
 ];
 
 struct Row<'a> {

@@ -18,11 +18,6 @@ pub(super) const MAX_CHOSEN: usize = 8;
 const FACET_VALUES: u32 = 20;
 const YEARS: &str = "year=2000";
 
-/// How many records are grouped into works: some for each work up to the page's end, and spare
-/// ones in which to find further holders.
-const RECORDS_PER_WORK: usize = 4;
-const SPARE_RECORDS: usize = 120;
-
 /// Each facet's field, which is also its parameter, and its heading.
 pub(super) const FACETS: [(&str, &str); 6] = [
     (COLLECTION, "Collection"),
@@ -81,14 +76,14 @@ impl Asked {
         })
     }
 
-    pub(super) fn search(&self) -> Result<Search> {
+    /// `depth` is how many of the first records to group into works.
+    pub(super) fn search(&self, depth: usize) -> Result<Search> {
         let (places, values): (Vec<_>, Vec<_>) =
             self.chosen.iter().partition(|(field, _)| *field == COLLECTION);
         let places = places.into_iter().map(|(_, it)| it.parse().map_err(Problem::invalid));
         let values = values.into_iter().map(|(field, value)| format!("{field}={value}"));
         let years =
             [self.from.map(|it| format!("year>={it}")), self.to.map(|it| format!("year<={it}"))];
-        let depth = (self.offset + PAGE_SIZE) * RECORDS_PER_WORK + SPARE_RECORDS;
         Ok(Search {
             query: self.query.clone(),
             language: self.language.clone(),

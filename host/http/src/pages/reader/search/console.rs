@@ -1,6 +1,5 @@
 //! A console for every query language that the node understands.
 
-use axum::response::IntoResponse;
 use maud::{Markup, html};
 use stationer_model::Name;
 use stationer_node::query::{JSON, Languages, Query, SelectsRecords};
@@ -9,7 +8,7 @@ use stationer_node::search::{DEFAULT_LANGUAGE, Search};
 use super::asked::{Asked, PAGE_SIZE};
 use super::{fault, hits, results, solutions};
 use crate::pages::Visit;
-use crate::pages::parts::{empty, field, text};
+use crate::pages::parts::{empty, field, refused, text};
 use crate::problem::{Problem, Result};
 
 const MAX_ANSWER_BYTES: usize = 8 << 20;
@@ -21,11 +20,12 @@ const EXAMPLES: [(&str, &str); 5] = [
     ("prefer", "history PREFER newest AND relevant"),
     (
         "qel",
-        "?(Title, Date) :- dc:language(Book, \"lat\"), dc:title(Book, Title), dc:date*(Book, Date).",
+        "?(Title, Date) :- dc:language(Book, \"lat\"),\n  dc:title(Book, Title), dc:date*(Book, Date).",
     ),
     (
         "sparql",
-        "SELECT ?title ?date {\n  ?record stn:matches \"history\" ; dc:title ?title\n  OPTIONAL { ?record dc:date ?date }\n} ORDER BY DESC(?date) LIMIT 20",
+        "SELECT ?title ?date {\n  ?record stn:matches \"history\" ; dc:title ?title\n  \
+         OPTIONAL { ?record dc:date ?date }\n} ORDER BY DESC(?date) LIMIT 20",
     ),
 ];
 
@@ -79,8 +79,11 @@ pub(super) fn page(visit: &Visit) -> Result {
             @let pairs = [("lang", language.as_str()), ("q", example)];
             a.button href=(visit.link_with("/query", pairs)) rel="nofollow" { "Run the example" }
         }
-    })?;
-    Ok((answer.map_or_else(|problem| problem.status(), |_| page.status()), page).into_response())
+    });
+    match answer {
+        Ok(_) => page,
+        Err(problem) => refused(&problem, page),
+    }
 }
 
 fn records(visit: &Visit, language: &Name, query: &str) -> Result<Markup> {

@@ -55,7 +55,7 @@ fn facet(
     let (first, rest) = values.split_at(values.len().min(FIRST_VALUES));
     html! {
         @if !values.is_empty() {
-            section.facet {
+            section.facet data-field=(field) {
                 h2 { (name) }
                 (list(first))
                 @if !rest.is_empty() {

@@ -7,6 +7,7 @@ use stationer_node::network::PeerId;
 use stationer_node::records::{RecordView, ValueView};
 use stationer_node::search::{Answer, Highlight, Hit};
 
+use super::cover;
 use crate::pages::Visit;
 use crate::pages::parts::{short, text};
 use crate::pages::visit::with_query;
@@ -39,7 +40,11 @@ fn item(visit: &Visit, hit: &Hit, here: PeerId) -> Markup {
         }
         None => text(value),
     };
-    let is_news = |it: &&Highlight| title != Some(&it.text) && !shown.contains(&it.text.as_str());
+    let is_title_marked = hit.highlights.iter().any(|it| title == Some(&it.text));
+    let is_news = |it: &&Highlight| match element_of(&it.field) {
+        Some("dc:title") => !is_title_marked,
+        _ => title != Some(&it.text) && !shown.contains(&it.text.as_str()),
+    };
     let mut highlights = Vec::from_iter(hit.highlights.iter().filter(is_news));
     highlights.sort_by_key(|it| it.file.is_none());
     highlights.dedup_by_key(|it| it.text.clone());
@@ -70,7 +75,7 @@ fn item(visit: &Visit, hit: &Hit, here: PeerId) -> Markup {
                 }
                 (holders(visit, hit, collection, here))
             }
-            @if hit.peer == here { (thumbnail(visit, id, collection, record)) }
+            @if hit.peer == here { (cover::image(visit, id, collection, record)) }
         }
     }
 }
@@ -148,18 +153,6 @@ fn holders(visit: &Visit, hit: &Hit, collection: &Name, here: PeerId) -> Markup 
                 (holder(place))
             }
             @if places.len() > MAX_HOLDERS { " and " (places.len() - MAX_HOLDERS) " more" }
-        }
-    }
-}
-
-fn thumbnail(visit: &Visit, id: RecordId, collection: &Name, record: &RecordView) -> Markup {
-    const PICTURED: [&str; 4] = ["application/pdf", "image/jpeg", "image/png", "image/tiff"];
-    let mut open = record.files.iter().filter(|it| it.downloadable && !it.awaited);
-    let file = open.find(|it| PICTURED.contains(&it.media_type.as_str()));
-    html! {
-        @if let Some(file) = file {
-            @let link = visit.link("/api/v1/records", &[&id, &"files", &file.name, &"thumbnail"]);
-            img src=(with_query(link, [("collection", collection)])) alt="" loading="lazy";
         }
     }
 }

@@ -3,6 +3,7 @@
 mod advanced;
 mod asked;
 mod console;
+mod cover;
 mod drafts;
 mod facets;
 mod fault;
@@ -37,6 +38,7 @@ pub(super) fn pages() -> Vec<Page> {
     vec![
         Page::get("/", Rule::Anyone, home::page),
         Page::get("/search", Rule::Anyone, results::page),
+        Page::get("/search/cover", Rule::Anyone, cover::find),
         Page::get("/advanced", Rule::Anyone, advanced::page),
         Page::get("/query", Rule::Anyone, console::page),
         Page::get("/robots.txt", Rule::Anyone, robots),
@@ -53,7 +55,7 @@ fn search_box(visit: &Visit, asked: &Asked) -> Markup {
     html! {
         form.search role="search" action=(visit.link("/search", &[])) {
             input type="search" name="q" value=(asked.query.replace(['\r', '\n'], " ")) dir="auto"
-                aria-label="Search the libraries" placeholder="Title, author, subject or any words";
+                aria-label="Search the libraries" placeholder="Title, author, subject…";
             (asked.hidden_fields(&["q"]))
             button.primary { "Search" }
             @if let Some(language) = &asked.language {

@@ -1,6 +1,5 @@
 //! The page of a search's results.
 
-use axum::response::IntoResponse;
 use maud::{Markup, html};
 use stationer_node::search::{Answer, Grouping, Missing};
 
@@ -8,13 +7,19 @@ use super::asked::{Asked, FACETS, MAX_PAGES, ORDERS, PAGE_SIZE};
 use super::{drafts, facets, fault, hits, search_box};
 use crate::pages::Visit;
 use crate::pages::layout::View;
-use crate::pages::parts::{count, empty, grouped, pager, short, text};
+use crate::pages::parts::{count, empty, grouped, pager, refused, short, text};
 use crate::pages::visit::with_query;
 use crate::problem::Result;
 
+/// How many records are grouped into works: some for each work up to the page's end, and spare
+/// ones in which to find further holders.
+const RECORDS_PER_WORK: usize = 4;
+const SPARE_RECORDS: usize = 120;
+const MAX_RECORDS: usize = 10_000;
+
 pub(super) fn page(visit: &Visit) -> Result {
     let asked = Asked::of(visit)?;
-    let answer = asked.search().and_then(|search| drafts::answer(visit, search));
+    let answer = answer(visit, &asked);
     let title = match asked.query.as_str() {
         "" => "Search".into(),
         query => format!("Search for {query:.80}"),
@@ -28,15 +33,32 @@ pub(super) fn page(visit: &Visit) -> Result {
             Err(problem) => {
                 (fault::show(problem, &asked.query))
                 p {
-                    "Put words in quotation marks to look for them as they are, or use the "
+                    "Change the search above, or put it together with the "
                     a href=(visit.link("/advanced", &[])) { "advanced search" } "."
                 }
             }
         }
     };
     let head = html! { meta name="robots" content="nofollow"; };
-    let page = visit.show(View { title, head, body, has_search: true, ..View::default() })?;
-    Ok((answer.map_or_else(|problem| problem.status(), |_| page.status()), page).into_response())
+    let page = visit.show(View { title, head, body, has_search: true, ..View::default() });
+    match answer {
+        Ok(_) => page,
+        Err(problem) => refused(&problem, page),
+    }
+}
+
+/// Where works have many holders, more records must be grouped to fill the page.
+fn answer(visit: &Visit, asked: &Asked) -> Result<Answer> {
+    let end = asked.offset + PAGE_SIZE;
+    let mut depth = end * RECORDS_PER_WORK + SPARE_RECORDS;
+    loop {
+        let answer = drafts::answer(visit, asked.search(depth)?)?;
+        let is_short = answer.grouping.as_ref().is_some_and(|it| !it.exhaustive && it.works < end);
+        if !is_short || answer.draft || depth == MAX_RECORDS {
+            return Ok(answer);
+        }
+        depth = MAX_RECORDS.min(depth * RECORDS_PER_WORK);
+    }
 }
 
 /// What narrows the search, each as a link to the search without it.

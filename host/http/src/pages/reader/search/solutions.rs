@@ -53,7 +53,7 @@ pub(super) fn show(visit: &Visit, answer: &[u8]) -> Markup {
     let cells = html! {
         @for row in rows.iter().take(MAX_ROWS) {
             tr { @for name in &columns {
-                td { @if let Some(term) = row.get(*name) { (cell(visit, term)) } }
+                td.term { @if let Some(term) = row.get(*name) { (cell(visit, term)) } }
             } }
         }
     };

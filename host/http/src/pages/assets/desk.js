@@ -35,8 +35,7 @@
   }
 
   const purposes = {
-    async import([path, query], file, place) {
-      const parameters = new URLSearchParams(query);
+    async import(path, parameters, file, place) {
       parameters.set("name", file.name);
       const { id } = await send("POST", `${path}?${parameters}`, file, place);
       const address = `${base}/desk/jobs/${id}`;
@@ -51,8 +50,8 @@
       }
     },
 
-    async attach([path, query], file, place) {
-      await send("PUT", `${path}/${encodeURIComponent(file.name)}?${query}`, file, place);
+    async attach(path, parameters, file, place) {
+      await send("PUT", `${path}/${encodeURIComponent(file.name)}?${parameters}`, file, place);
       say(place, "badge good", "Attached");
     },
   };
@@ -66,9 +65,9 @@
     // A collection takes one change at a time, so files take turns.
     let [queue, waiting] = [Promise.resolve(), 0];
 
-    async function carry(file, place) {
+    async function carry(file, place, { path, parameters }) {
       try {
-        await purposes[area.dataset.upload](area.dataset.path.split("?"), file, place);
+        await purposes[area.dataset.upload](path, parameters, file, place);
       } catch (error) {
         say(place, "notice bad sentence", error.message);
       }
@@ -79,13 +78,23 @@
       if (next) document.getElementById("holdings").replaceWith(next);
     }
 
+    function target() {
+      const [path, query] = area.dataset.path.split("?");
+      const parameters = new URLSearchParams(query);
+      for (const { name, value, checked } of zone.querySelectorAll("[name]")) {
+        if (checked ?? value) parameters.set(name, checked ?? value);
+      }
+      return { path, parameters };
+    }
+
     function take(files) {
       for (const file of files) {
         const item = area.querySelector("template").content.firstElementChild.cloneNode(true);
         item.querySelector("bdi").textContent = file.name;
         area.querySelector(".uploads").append(item);
         waiting += 1;
-        queue = queue.then(() => carry(file, item.lastElementChild));
+        const chosen = target();
+        queue = queue.then(() => carry(file, item.lastElementChild, chosen));
       }
     }
 

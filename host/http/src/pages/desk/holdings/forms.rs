@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use axum::response::IntoResponse;
 use maud::{Markup, html};
 use stationer_model::{FieldRule, ValueKind};
 
@@ -15,7 +14,7 @@ pub(super) type Form = fn(&Visit, Option<&Problem>) -> Result;
 
 /// The answer of `act`, or else `form` again with the reason.
 pub(super) fn attempt(visit: &Visit, form: Form, act: impl FnOnce() -> Result) -> Result {
-    act().or_else(|problem| Ok((problem.status(), form(visit, Some(&problem))?).into_response()))
+    act().or_else(|problem| parts::refused(&problem, form(visit, Some(&problem))))
 }
 
 /// What was typed into a control.
@@ -60,11 +59,21 @@ pub(super) fn options<V: Display, L: Display>(
     }
 }
 
-/// Takes files by dragging or choosing. The script does `purpose` with each, at the API's `path`.
-pub(super) fn dropzone(purpose: &str, path: &str, label: &str, hint: &str) -> Markup {
+/// Takes files by dragging or choosing. The script does `purpose` with each, at the API's `path`,
+/// to which it adds the values of the controls in `choices`.
+pub(super) fn dropzone(
+    purpose: &str,
+    path: &str,
+    label: &str,
+    hint: &str,
+    choices: Markup,
+) -> Markup {
     html! {
         div data-upload=(purpose) data-path=(path) data-with-script hidden {
-            div.dropzone { (parts::field(label, hint, html! { input type="file" multiple; })) }
+            div.dropzone {
+                (parts::field(label, hint, html! { input type="file" multiple; }))
+                (choices)
+            }
             ul.uploads {}
             p.unseen role="status" {}
             template {

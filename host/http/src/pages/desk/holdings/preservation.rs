@@ -70,10 +70,11 @@ fn show(visit: &Visit, problem: Option<&Problem>) -> Result {
 }
 
 fn actions(visit: &Visit, Standing { collection, target, .. }: &Standing) -> Markup {
+    let audit = visit.link("/desk/preservation/audit", &[]);
     html! {
         div.row {
             (target_form(visit, collection, *target, "Set target"))
-            (action(visit, &visit.link("/desk/preservation/audit", &[]), "Audit", &[("collection", collection)]))
+            (action(visit, &audit, "Audit", &[("collection", collection)]))
         }
     }
 }

@@ -1,10 +1,13 @@
 //! A collection's records, and the place to import more.
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 use stationer_model::Address;
 use stationer_node::access::{Role, Rule};
 use stationer_node::branches::{Browse, Listing, Location};
 use stationer_node::collections::Show;
+use stationer_node::components::Formats;
 
 use super::{address, badges, crumbs, is_mirror, link, mirror_notice, tabs};
 use crate::links::encoded;
@@ -12,7 +15,7 @@ use crate::pages::desk::holdings::{forms, record};
 use crate::pages::parts::{self, count};
 use crate::pages::visit::with_query;
 use crate::pages::{Page, Visit};
-use crate::problem::Result;
+use crate::problem::{Problem, Result};
 
 const PAGE_SIZE: usize = 25;
 
@@ -37,7 +40,7 @@ fn show(visit: &Visit) -> Result {
         @if !address.within.is_top() { (crumbs(visit, &address)) }
         p { (badges(&summary)) " " (parts::text(&summary.description)) }
         @if is_mirror(&summary) { (mirror_notice()) }
-        @else { (forms::dropzone("import", &import, "Files to import", hint)) }
+        @else { (forms::dropzone("import", &import, "Files to import", hint, reading(visit)?)) }
         div #holdings {
             (nested(visit, &address, &listing)?)
             (records(visit, &address, &listing, !is_mirror(&summary)))
@@ -46,9 +49,30 @@ fn show(visit: &Visit) -> Result {
     visit.page(&summary.name, body)
 }
 
+/// For files whose content does not tell how to read them.
+fn reading(visit: &Visit) -> Result<Markup> {
+    let formats = visit.run(Formats)?.formats;
+    let names = formats.iter().filter(|it| it.format.reads).map(|it| &it.format.name);
+    let names = BTreeSet::from_iter(names).into_iter().map(|name| (name, name));
+    Ok(html! {
+        details {
+            summary { "How to read them" }
+            div.form {
+                (parts::field("Format", "Choose it before the files.", html! {
+                    select name="format" {
+                        option value="" { "Recognise it" }
+                        (forms::options(names, ""))
+                    }
+                }))
+                (forms::checkbox("documents", false, "Store each as a document, whatever it holds"))
+                (forms::checkbox("last_wins", false, "If identifiers repeat, keep the last"))
+            }
+        }
+    })
+}
+
 fn nested(visit: &Visit, address: &Address, listing: &Listing) -> Result<Markup> {
-    let inner =
-        |name| format!("{address}/{name}").parse().map_err(crate::problem::Problem::invalid);
+    let inner = |name| format!("{address}/{name}").parse().map_err(Problem::invalid);
     Ok(html! {
         @if !listing.collections.is_empty() {
             h2 { "Nested collections" }
@@ -96,6 +120,12 @@ fn records(visit: &Visit, address: &Address, listing: &Listing, is_editable: boo
                 @else { "They appear when its source has some." }
             }))
         } @else {
+            form.row role="search" aria-label="Collection" action=(visit.link("/search", &[])) {
+                input type="hidden" name="collection" value=(address);
+                input type="search" name="q" dir="auto" aria-label="Search this collection"
+                    placeholder="Search this collection";
+                button { "Find" }
+            }
             (parts::table("Records", &["Title", "Files", ""], rows))
             (parts::pager(listing.offset, PAGE_SIZE, listing.total, page))
         }

@@ -74,7 +74,9 @@ fn outline(visit: &Visit, summary: &Summary, is_owner: bool) -> Result<Markup> {
                 td { a href=(link(visit, &address, "")) { (parts::text(&address)) } }
                 td { (parts::grouped(it.total)) }
                 td { a href=(link(visit, &address, "/scheme")) {
-                    @if it.has_scheme { "Its own scheme" } @else { "None of its own" }
+                    @if it.has_scheme { "Its own scheme" }
+                    @else if is_owner && is_editable { "Set a scheme" }
+                    @else { "None of its own" }
                 } }
                 td {
                     @if is_owner && is_editable && it.total == 0 && !it.within.is_top() {

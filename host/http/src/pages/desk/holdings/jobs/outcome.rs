@@ -132,6 +132,12 @@ fn audited(report: &preservation::Report) -> Markup {
             (standing::work(&report.work))
         }
         @for it in report.problems.iter().chain(held) { p.notice.bad.sentence dir="auto" { (it) } }
+        @if let below @ 1.. = report.held.iter().filter(|it| !it.met).count() {
+            p.notice.warning {
+                "Of what this node holds for other libraries, the target is not met for "
+                (count(below, "collection")) "."
+            }
+        }
         @for it in &report.collections { (standing::card(it, html! {})) }
     }
 }

@@ -36,7 +36,7 @@ fn show(visit: &Visit, problem: Option<&Problem>) -> Result {
     let hint = "Drag them here, or choose them. One replaces a file of the same name.";
     let body = html! {
         (reason(problem))
-        (dropzone("attach", &upload, "Files to attach", hint))
+        (dropzone("attach", &upload, "Files to attach", hint, html! {}))
         div #holdings {
             @if record.view.files.is_empty() {
                 (parts::empty("This record has no files", html! {

@@ -1,0 +1,14 @@
+//! The site: its protections over plain HTTP, and its pages in a browser.
+
+mod browser;
+mod components;
+mod consortium;
+mod demo;
+mod desk;
+mod guards;
+mod searching;
+mod operating;
+mod records;
+mod review;
+mod sessions;
+mod support;

@@ -140,7 +140,7 @@ fn works(answer: &Answer) -> u64 {
     answer.total.saturating_sub(repeats as u64)
 }
 
-/// `12 works in 14 records, from this library and 2 others`
+/// `12 works in 14 records, searching this library and 2 others`
 pub(super) fn found(answer: &Answer) -> String {
     let records = count(answer.total, "record");
     let what = match answer.grouping {
@@ -150,15 +150,17 @@ pub(super) fn found(answer: &Answer) -> String {
         _ => records,
     };
     let so_far = if answer.draft { " so far" } else { "" };
-    let others = match answer.peers.answered {
-        0 => String::new(),
-        others => format!(" and {}", count(others, "other")),
+    let libraries = match answer.peers.answered {
+        // Peers that cannot have a match are not asked, yet nothing of theirs is left out.
+        0 if answer.complete => ", searching this library; no other has a match".into(),
+        0 => ", searching this library".into(),
+        others => format!(", searching this library and {}", count(others, "other")),
     };
     let silent = match answer.peers.missing.len() {
         silent @ 1.. if !answer.draft => format!("; {silent} did not reply"),
         _ => String::new(),
     };
-    format!("{what}{so_far}, searching this library{others}{silent}")
+    format!("{what}{so_far}{libraries}{silent}")
 }
 
 /// Whose records a finished answer lacks, and why.

@@ -68,6 +68,7 @@ fn consent(visit: &Visit, proposal: &Proposal) -> Result<Install> {
 fn review(visit: &Visit, item: &Item, proposal: &Proposal, problem: Option<&Problem>) -> Result {
     let (component, signers) = (&proposal.component, Signers::of(visit)?);
     let version = &component.manifest.version;
+    let routes = item.listing.scope.routes.as_ref().unwrap_or(&component.manifest.routes);
     let replaces = proposal.replaces.as_ref().filter(|_| !proposal.is_installed);
     let verb = match replaces {
         Some(old) if old < version => "Upgrade to",
@@ -78,7 +79,10 @@ fn review(visit: &Visit, item: &Item, proposal: &Proposal, problem: Option<&Prob
         input type="hidden" name="release" value=(proposal.release);
         input type="hidden" name="digest" value=(visit.text("digest"));
         dl.facts {
-            dt { "Summary" } dd { (text(&component.manifest.summary)) }
+            @if component.manifest.summary != item.shown.component.manifest.summary {
+                dt { "Summary" } dd { (text(&component.manifest.summary)) }
+            }
+            @if !routes.is_empty() { dt { "Answers on" } dd { (text(words::listed(routes))) } }
             @if let Some(old) = replaces {
                 dt { "Replaces" } dd { "Version " (old) ", to which you can roll back" }
             }

@@ -7,6 +7,11 @@ use crate::pages::Visit;
 use crate::pages::parts::{Tone, badge, short};
 use crate::problem::Result;
 
+/// The start of a key, after the name of the algorithm, which all keys share.
+pub(super) fn short_key(key: PublicKey) -> Markup {
+    short(key.to_string().rsplit(':').next().unwrap_or_default())
+}
+
 pub(super) struct Signers {
     trusted: Vec<SignerSummary>,
     own: Vec<KeySummary>,
@@ -39,7 +44,7 @@ impl Signers {
             span.signer {
                 @match trusted.map(|it| &it.name).or(own.map(|it| &it.name)) {
                     Some(name) => { span title=(key) { (name) } }
-                    None => { (short(key)) }
+                    None => { (short_key(key)) }
                 }
                 " " (standing)
             }

@@ -54,7 +54,7 @@ fn card(
         li.card.channel {
             h3 { (name) }
             p { "By " (signers.name(*owner)) }
-            p.quiet {
+            small {
                 "List " (channel.serial)
                 ", "
                 @if channel.expired { (badge(Tone::Warning, "expired")) } @else { "valid until" }

@@ -4,9 +4,10 @@ use maud::{Markup, html};
 use stationer_model::Name;
 use stationer_node::trust::{Add, Keys, PublicKey, Remove, Show, Signer, SignerSummary};
 
+use super::super::signers::short_key;
 use super::{change, scope, scope_fields};
 use crate::pages::Visit;
-use crate::pages::parts::{Tone, action, alert, badge, empty, field, form, short, table, text};
+use crate::pages::parts::{Tone, action, alert, badge, empty, field, form, table, text};
 use crate::problem::{Problem, Result};
 
 pub(in super::super) fn add(visit: &Visit) -> Result {
@@ -75,7 +76,7 @@ fn row(visit: &Visit, signer: &SignerSummary) -> Markup {
             td.component-key {
                 code { (signer.public) }
                 @if signer.current != signer.public {
-                    div { "Rotated to " (short(signer.current)) }
+                    div { "Rotated to " (short_key(signer.current)) }
                 }
                 @if let Some(reason) = &signer.revoked {
                     div { (badge(Tone::Bad, "Revoked")) " " (text(reason)) }
@@ -163,7 +164,9 @@ pub(super) fn own(visit: &Visit) -> Markup {
                             td {
                                 @if key.revoked { (badge(Tone::Bad, "Revoked")) " " }
                                 @if key.protected { "Has a passphrase" } @else { "No passphrase" }
-                                @if let Some(next) = key.successor { ", rotated to " (short(next)) }
+                                @if let Some(next) = key.successor {
+                                    ", rotated to " (short_key(next))
+                                }
                             }
                         }
                     }

@@ -71,7 +71,12 @@ pub(super) fn diagram(title: &str, about: &str, spots: &[Spot], lines: &[Line]) 
     let margin = if is_named { 56.0 } else { 16.0 };
     let heights = spots.iter().map(|it| it.at.y).chain(lines.iter().map(|it| bend(it).y / 2.0));
     let (top, bottom) = heights.fold((0.0_f64, 0.0_f64), |(a, b), y| (a.min(y), b.max(y)));
-    let frame = format!("-200 {} 400 {}", top - margin, bottom - top + 2.0 * margin);
+    // Two spots are centred, which leaves room for longer names.
+    let (left, name_chars) = match spots {
+        [a, b] => ((a.at.x + b.at.x) / 2.0 - 200.0, MAX_NAME_CHARS + 8),
+        _ => (-200.0, MAX_NAME_CHARS),
+    };
+    let frame = format!("{left} {} 400 {}", top - margin, bottom - top + 2.0 * margin);
     html! {
         figure.card.diagram {
             figcaption { strong { (title) } br; small { (about) } }
@@ -81,7 +86,7 @@ pub(super) fn diagram(title: &str, about: &str, spots: &[Spot], lines: &[Line]) 
                     path class={ "tie " (line.class) }
                         d=(format!("M{} {}Q{} {} {} {}", a.x, a.y, via.x, via.y, b.x, b.y)) {}
                 }
-                @for it in spots { (spot(it, is_named)) }
+                @for it in spots { (spot(it, is_named, name_chars)) }
             }
         }
     }
@@ -96,10 +101,10 @@ fn bend(&Line { ends: [a, b], is_bowed, .. }: &Line) -> Point {
     Point { x: (middle.x + across.x * depth).round(), y: (middle.y + across.y * depth).round() }
 }
 
-fn spot(Spot { at, key, name, shape, class }: &Spot, is_named: bool) -> Markup {
+fn spot(Spot { at, key, name, shape, class }: &Spot, is_named: bool, name_chars: usize) -> Markup {
     let size = if is_named || key.is_empty() { 16.0 } else { 12.0 };
     let reach = size + if matches!(shape, Shape::Cluster(_)) { 14.0 } else { 0.0 };
-    let is_long = name.chars().count() > MAX_NAME_CHARS;
+    let is_long = name.chars().count() > name_chars;
     html! {
         g class={ "spot " (class) } transform=(format!("translate({} {})", at.x, at.y)) {
             title { (name) }
@@ -118,7 +123,7 @@ fn spot(Spot { at, key, name, shape, class }: &Spot, is_named: bool) -> Markup {
             text.key y="4.5" { (key) }
             @if is_named || key.is_empty() {
                 text.name y=(if at.y < 0.0 { -reach - 8.0 } else { reach + 17.0 }) {
-                    (format!("{name:.MAX_NAME_CHARS$}")) @if is_long { "…" }
+                    (format!("{name:.name_chars$}")) @if is_long { "…" }
                 }
             }
         }

@@ -21,6 +21,7 @@ pub(super) fn map(status: &Report, known: &[Known], communities: &[Summary]) -> 
     let key = [
         ("dot", "Peer", !known.is_empty()),
         ("square", "Super-peer", backbone.is_some() || known.iter().any(|it| it.is_super)),
+        ("dot member", "Member", communities.iter().any(|it| !it.members.is_empty())),
         ("dot away", "Away", has(Reach::Away)),
         ("stroke registered", "Registered", known.iter().any(|it| it.is_registered)),
         ("stroke relayed", "Relayed", has(Reach::Relayed)),

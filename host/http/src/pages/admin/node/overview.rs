@@ -87,7 +87,7 @@ fn facts(status: &Report) -> Markup {
 }
 
 fn community_table(visit: &Visit, communities: &[Summary]) -> Markup {
-    let headings = ["On the map", "Community", "Other members", "Shared from here", "Bridged with"];
+    let headings = ["Map", "Community", "Other members", "Shared from here", "Bridged with"];
     table(
         "Communities",
         &headings,

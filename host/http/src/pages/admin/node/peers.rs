@@ -7,7 +7,7 @@ use stationer_node::access::Rule;
 use stationer_node::network::{Block, Blocked, Forget, PeerId, Unblock};
 use stationer_node::status::{Connection, Peer, Report};
 
-use crate::pages::parts::{self, Tone, action, badge, pager, short, text, time};
+use crate::pages::parts::{self, Tone, action, badge, count, pager, short, text, time};
 use crate::pages::{Page, Visit};
 use crate::problem::Result;
 
@@ -95,9 +95,9 @@ pub(super) fn table(visit: &Visit, known: &[Known]) -> Result<Markup> {
             tr { td { (at + 1) } (row(visit, it)) }
         }
     };
-    let headings = ["On the map", "Peer", "State", "Round trip", "Failures", ""];
+    let headings = ["On the map", "Peer", "State", "Round trip", "Health", ""];
     Ok(html! {
-        (parts::table("Peers", &headings, rows))
+        div.stacked { (parts::table("Peers", &headings, rows)) }
         (pager(offset, PAGE, known.len() as u64, |at| visit.link_with("/admin", [("offset", at)])))
         p.quiet {
             "Forget a peer that has left for good, so that searches are complete again. Block one \
@@ -144,8 +144,11 @@ fn row(visit: &Visit, &Known { peer, reach, is_super, is_registered, health }: &
         td {
             @if let Some(Peer { failures, last_failure, .. }) = health {
                 @match last_failure {
-                    Some(cause) => details { summary { (failures) } small { (text(cause)) } },
-                    None => (failures),
+                    Some(cause) => details {
+                        summary { (count(*failures, "failure")) }
+                        small { (text(cause)) }
+                    },
+                    None => span.quiet { "No failures" },
                 }
             }
         }

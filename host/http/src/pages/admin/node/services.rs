@@ -32,7 +32,7 @@ pub(super) fn show(visit: &Visit) -> Result {
     visit.page("Services", html! {
         h2 { "What this node can do" }
         p { "Peers can call only what you offer." }
-        (table("Operations", &["Operation", "Offered", ""], rows))
+        div.stacked { (table("Operations", &["Operation", "Offered", ""], rows)) }
         h2 { "What the network offers" }
         (offered(&network))
         p { "This node's calls may send their input to " (audience(own.allowed.as_deref())) "." }
@@ -59,7 +59,7 @@ fn category(path: &str) -> Markup {
 fn operation(it: &Described) -> Markup {
     html! {
         td.roomy {
-            code { (it.operation) }
+            code.short { (it.operation) }
             @if it.title != it.operation.as_str() { " " (text(&it.title)) }
             br; small { (text(&it.description)) }
             @for path in it.categories.iter().skip(1) {
@@ -93,7 +93,7 @@ fn callable(visit: &Visit, Callable { described, offer, demand }: &Callable) -> 
                         br; "Last minute: " (count(demand.calls, "call"))
                         @if demand.refused > 0 { ", " (demand.refused) " turned away" }
                     }
-                } @else { span.quiet { "No" } }
+                } @else { span.quiet { "Not offered" } }
             }
             td.unbroken {
                 a.button href=(visit.link("/admin/services", &[name])) {
@@ -113,7 +113,9 @@ fn offered(Taxonomy { operations, silent, .. }: &Taxonomy) -> Markup {
             @for it in found { tr {
                 (operation(&it.described))
                 td { (audience(Some(&it.providers))) }
-                td { @if it.described.repeatable { "Yes" } @else { "No" } }
+                td.unbroken {
+                    @if it.described.repeatable { "Safe to repeat" } @else { "Never retried" }
+                }
             } }
         }
     };
@@ -123,7 +125,7 @@ fn offered(Taxonomy { operations, silent, .. }: &Taxonomy) -> Markup {
         }
         @if operations.is_empty() {
             (empty("No node offers anything.", html! { "Offer an operation above." }))
-        } @else { (table("Offers", &["Operation", "Providers", "Safe to repeat"], rows)) }
+        } @else { div.stacked { (table("Offers", &["Operation", "Providers", "Calls"], rows)) } }
     }
 }
 

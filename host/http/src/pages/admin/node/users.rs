@@ -189,12 +189,15 @@ fn set_role(visit: &Visit) -> Result {
 fn confirm(visit: &Visit) -> Result {
     let name = named(visit)?.name;
     let own = link(visit, &name);
-    visit.page(format!("Remove {name}?"), html! {
-        p { "This signs them out, and ends their roles and tokens. Their commits stay." }
-        (form(visit, &format!("{own}/remove"), html! {
-            div.row { button.danger { "Remove the user" } a href=(own) { "Cancel" } }
-        }))
-    })
+    visit.page(
+        format!("Remove {name}?"),
+        html! {
+            p { "This signs them out, and ends their roles and tokens. Their commits stay." }
+            (form(visit, &format!("{own}/remove"), html! {
+                div.row { button.danger { "Remove the user" } a href=(own) { "Cancel" } }
+            }))
+        },
+    )
 }
 
 fn remove(visit: &Visit) -> Result {

@@ -155,7 +155,7 @@ fn show(visit: &Visit) -> Result {
 fn step(PlacedStep { step, node }: &PlacedStep, here: PeerId) -> Markup {
     html! {
         tr {
-            td.unbroken { (text(&step.name)) }
+            td { bdi { @for level in step.name.split_inclusive('/') { (level) wbr; } } }
             td {
                 (match step.state {
                     StepState::Running => badge(Tone::Warning, "Running"),

@@ -39,6 +39,7 @@ fn list(visit: &Visit) -> Result {
     })?;
     let own = collection_link(visit, name, "log");
     let page = |before: &str| with_query(own.clone(), [("record", record), ("before", before)]);
+    let headings = ["Commit", "What", "Changed", "Who", "When"];
     let rows = html! {
         @for entry in &log.commits { tr {
             td {
@@ -60,7 +61,7 @@ fn list(visit: &Visit) -> Result {
             @if !record.is_empty() {
                 p { "Only the commits that changed one record. " a href=(own) { "Show all" } }
             }
-            (table("Commits", &["Commit", "What", "Changed", "Who", "When"], rows))
+            div.stacked { (table("Commits", &headings, rows)) }
             @if given.has("before") || log.next.is_some() {
                 nav.pager aria-label="Pages" {
                     @if given.has("before") { a.button href=(page("")) { "Latest" } }

@@ -30,32 +30,35 @@ pub(super) fn show(visit: &Visit, problem: Option<&Problem>) -> Result {
         @for it in changes { (change(visit, proposal, it, decides)) }
         (pager(offset, PAGE, *total as u64, |at| with_query(own.clone(), [("offset", at)])))
     };
-    visit.page(title(proposal), html! {
-        @if let Some(problem) = problem { (alert(problem)) }
-        (facts(visit, proposal))
-        @if let Some(reason) = &proposal.reason { p.notice.warning.sentence { (text(reason)) } }
-        @if decides {
-            form method="post" action={ (own) "/comment" } {
-                // Enter presses a form's first button, which must not accept a change.
-                button disabled hidden {}
-                (visit.guard())
-                input type="hidden" name="revision" value=(proposal.revision);
+    visit.page(
+        title(proposal),
+        html! {
+            @if let Some(problem) = problem { (alert(problem)) }
+            (facts(visit, proposal))
+            @if let Some(reason) = &proposal.reason { p.notice.warning.sentence { (text(reason)) } }
+            @if decides {
+                form method="post" action={ (own) "/comment" } {
+                    // Enter presses a form's first button, which must not accept a change.
+                    button disabled hidden {}
+                    (visit.guard())
+                    input type="hidden" name="revision" value=(proposal.revision);
+                    (listed)
+                    (verdict(visit, &own, &review))
+                }
+            } @else {
                 (listed)
-                (verdict(visit, &own, &review))
-            }
-        } @else {
-            (listed)
-            @if is_live {
-                div.row {
-                    (action(visit, &format!("{own}/withdraw"), "Withdraw the proposal", &[]))
+                @if is_live {
+                    div.row {
+                        (action(visit, &format!("{own}/withdraw"), "Withdraw the proposal", &[]))
+                    }
                 }
             }
-        }
-        @if !events.is_empty() {
-            h2 { "So far" }
-            ol.events { @for it in events { li { (event(it)) } } }
-        }
-    })
+            @if !events.is_empty() {
+                h2 { "So far" }
+                ol.events { @for it in events { li { (event(it)) } } }
+            }
+        },
+    )
 }
 
 fn facts(visit: &Visit, proposal: &Proposal) -> Markup {
@@ -110,7 +113,7 @@ fn change(visit: &Visit, proposal: &Proposal, it: &Change, decides: bool) -> Mar
             @for violation in &it.violations {
                 p.notice.bad { strong { "Breaks the scheme: " } (text(violation)) }
             }
-            @for it in &it.rows { (row(it)) }
+            @for part in &it.rows { (row(part, it.conflict)) }
             @if decides {
                 div.row.choices {
                     button formaction={ (own) "/accept" } name="only" value=(it.id)
@@ -136,21 +139,27 @@ fn brought(change: &Change) -> impl Iterator<Item = &str> {
     })
 }
 
-fn row(Row { part, base, current, proposed, merged, text }: &Row) -> Markup {
+/// What accepting a conflict gives depends on the side that is to win, so it is not shown.
+fn row(Row { part, base, current, proposed, merged, text }: &Row, is_conflict: bool) -> Markup {
     let all = [
         ("Branched from", base),
         ("Now", current),
         ("Proposed", proposed),
         ("If accepted", merged),
     ];
-    sides(part, if base == current { &all[1..3] } else { &all }, text.as_ref())
+    let shown = match (base == current, is_conflict) {
+        (true, _) => 1..3,
+        (false, true) => 0..3,
+        (false, false) => 0..4,
+    };
+    sides(part, &all[shown], text.as_ref())
 }
 
 fn verdict(visit: &Visit, own: &str, Review { total, changes, .. }: &Review) -> Markup {
     html! {
         h2 { "Decide" }
         div.card {
-            div.form {
+            div.form.verdict {
                 (field("Comment", "The sender gets it, with whichever button you press.", html! {
                     textarea name="comment" rows="3" dir="auto" { (visit.text("comment")) }
                 }))

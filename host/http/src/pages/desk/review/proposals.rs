@@ -65,7 +65,8 @@ pub(super) fn table(visit: &Visit, label: &str, proposals: &[Proposal]) -> Marku
             td { (time(it.opened)) }
         } }
     };
-    parts::table(label, &["Proposal", "State", ends[0], ends[1], "Changes", "Opened"], rows)
+    let headings = ["Proposal", "State", ends[0], ends[1], "Changes", "Opened"];
+    html! { div.stacked { (parts::table(label, &headings, rows)) } }
 }
 
 fn list(visit: &Visit) -> Result {

@@ -60,7 +60,7 @@ fn ask(visit: &Visit, problem: Option<&Problem>) -> Result {
                 }
             }
         }
-        div.limits {
+        div.offer-limits {
             (field("Calls a minute", "From one peer.", number("per_minute", terms.per_minute)))
             (field("Largest input", "In MiB.", number("max_mib", terms.max_mib)))
             (field("Calls at once", "From all peers.", number("at_once", terms.at_once)))

@@ -17,9 +17,9 @@ pub(super) fn show(visit: &Visit) -> Result {
     visit.page("This node and its network", html! {
         (figures(visit, &status, &known))
         (facts(&status))
-        h2 #map { "Map" }
+        h2 { "Map" }
         (map(&status, &known, &communities))
-        h2 { "Peers" }
+        h2 #peers { "Peers" }
         @if known.is_empty() {
             (empty("This node has no peers yet.", html! {
                 "Start another with " code { "stationer serve --join ADDRESS" }
@@ -44,7 +44,7 @@ fn figures(visit: &Visit, status: &Report, known: &[Known]) -> Markup {
         ("Records", grouped(status.records), visit.link("/search", &[])),
         ("Collections", number(status.collections.len()), visit.link("/desk", &[])),
         ("Components", number(status.plugins.len()), visit.link("/admin/components", &[])),
-        ("Peers up", format!("{up} of {}", known.len()), "#map".into()),
+        ("Peers up", format!("{up} of {}", known.len()), "#peers".into()),
     ];
     html! {
         ul.glance {

@@ -11,7 +11,7 @@ use crate::pages::parts::{self, Tone, action, badge, count, pager, short, text, 
 use crate::pages::{Page, Visit};
 use crate::problem::Result;
 
-const PAGE: usize = 100;
+const PAGE: usize = 25;
 
 pub(super) fn pages() -> Vec<Page> {
     vec![
@@ -95,10 +95,11 @@ pub(super) fn table(visit: &Visit, known: &[Known]) -> Result<Markup> {
             tr { td { (at + 1) } (row(visit, it)) }
         }
     };
+    let page = |at| visit.link_with("/admin", [("offset", at)]) + "#peers";
     let headings = ["On the map", "Peer", "State", "Round trip", "Health", ""];
     Ok(html! {
         div.stacked { (parts::table("Peers", &headings, rows)) }
-        (pager(offset, PAGE, known.len() as u64, |at| visit.link_with("/admin", [("offset", at)])))
+        (pager(offset, PAGE, known.len() as u64, page))
         p.quiet {
             "Forget a peer that has left for good, so that searches are complete again. Block one \
             to hang up on it and refuse its connections."

@@ -42,12 +42,12 @@ fn list(visit: &Visit) -> Result {
     let headings = ["Commit", "What", "Changed", "Who", "When"];
     let rows = html! {
         @for entry in &log.commits { tr {
-            td {
+            td { (entry.number) }
+            td.roomy {
                 a href=(with_query(commit_link(visit, name, entry.number), [("record", record)])) {
-                    span.unseen { "Commit " } (entry.number)
+                    span.unseen { "Commit " (entry.number) ": " } (text(&entry.message))
                 }
             }
-            td.roomy { (text(&entry.message)) }
             td.unbroken { @if entry.changed > 0 { (count(entry.changed, "record")) } }
             td { (who(visit, entry)) }
             td { (time(entry.time)) }

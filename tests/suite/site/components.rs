@@ -59,8 +59,25 @@ fn an_install_needs_consent_to_the_release_to_each_grant_and_to_going_on_uninfor
     press.signal(Signal::CONT);
     assert_eq!(node.plugin("courier")["version"], "1.1.0");
 
-    post(session, "/admin/trust/remove", &[("signer", "press")]).is(303);
-    assert!(page(session, "/admin/components/courier").contains("It is stopped"));
+    press.json(&["channel", "publish", "vetted", "--key", "press", "--add", "courier"]);
+    assert!(page(session, "/admin/trust").contains("Follow vetted"));
+    for (form, fields, status) in [
+        ("require", &[("signers", "2"), ("names", "cour*")][..], "untrusted"),
+        ("require", &[("signers", "1"), ("exact", "cour*")], "active"),
+        ("remove", &[("signer", "press")], "untrusted"),
+        ("add", &[("name", "list"), ("key", &key), ("channel", "vetted")], "active"),
+        ("follow", &[("signer", "list"), ("follow", "true")], "active"),
+    ] {
+        post(session, &format!("/admin/trust/{form}"), fields).is(303);
+        assert_eq!(node.plugin("courier")["status"], status, "after {form} {fields:?}");
+    }
+    let signer = &node.json(&["trust", "list"])["signers"][0];
+    assert!(signer["follow"] == true && signer["channel"] == "vetted");
+
+    let digest = courier.with("version", "1.1.0").digest();
+    press.json(&["plugin", "revoke", &digest, "--key", "press", "--reason", "<b>leaks"]);
+    let stopped = page(session, "/admin/components/courier");
+    assert!(stopped.contains("It is stopped") && stopped.contains("&lt;b&gt;leaks"));
 }
 
 #[test]
@@ -99,6 +116,8 @@ fn a_handler_is_watched_configured_upgraded_reprocessed_with_and_rolled_back() {
     post(session, &at("/rollback"), &[]).is(303);
     assert_eq!(node.json(&["plugin", "inspect", "unruly"])["version"], "1.0.0");
     assert!(page(session, &at("")).contains("Unpin it to upgrade to 1.1.0"));
+    post(session, &at("/pin"), &[("pinned", "false")]).is(303);
+    assert!(page(session, &at("")).contains("Upgrade to 1.1.0"));
     post(session, &at("/remove"), &[]).is(303);
     assert!(!page(session, "/admin/components?show=installed").contains("unruly"));
 }

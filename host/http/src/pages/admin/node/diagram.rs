@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use maud::{Markup, html};
 
 /// The most spots that a ring has room for.
-pub(super) const MAX_SPOTS: usize = 72;
+pub(super) const MAX_SPOTS: usize = 64;
 /// With more than this, spots have no room for their names.
 const MAX_NAMED: usize = 10;
 /// With more than this, every other spot steps inwards.
@@ -53,6 +53,8 @@ impl Point {
 
 /// The places of `count` spots around the middle.
 pub(super) fn ring(count: usize) -> impl Iterator<Item = Point> {
+    // In two rows, the last must not be in the same row as the first.
+    let slots = if count > MAX_IN_ONE_ROW { count.next_multiple_of(2) } else { count };
     (0..count).map(move |at| {
         let distance = match count {
             ..=MAX_NAMED => 140.0,
@@ -61,7 +63,7 @@ pub(super) fn ring(count: usize) -> impl Iterator<Item = Point> {
         };
         // One or two lie level, where they take the least height.
         let start = if count <= 2 { 0.25 } else { 0.0 };
-        Point::default().towards(start + at as f64 / count as f64, distance)
+        Point::default().towards(start + at as f64 / slots as f64, distance)
     })
 }
 

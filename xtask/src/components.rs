@@ -90,7 +90,8 @@ impl Project {
         Ok(fs::write(root().join(STAMPS), lines.join("\n") + "\n")?)
     }
 
-    /// Its own folder, and those of the libraries that it has beside it.
+    /// Its own folder, those of the libraries that it has beside it, and any in its
+    /// `package.metadata.sources`.
     fn folders(&self) -> Result<Vec<PathBuf>> {
         let cargo: toml::Table = fs::read_to_string(self.folder.join("Cargo.toml"))?.parse()?;
         let dependencies = cargo
@@ -99,6 +100,9 @@ impl Project {
             .into_iter()
             .flat_map(toml::Table::values);
         let paths = dependencies.filter_map(|dependency| dependency.get("path")?.as_str());
+        let further = cargo.get("package").and_then(|it| it.get("metadata")?.get("sources"));
+        let further = further.and_then(toml::Value::as_array).into_iter().flatten();
+        let paths = paths.chain(further.filter_map(toml::Value::as_str));
         Ok(paths.map(|path| self.folder.join(path)).chain([self.folder.clone()]).collect())
     }
 

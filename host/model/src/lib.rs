@@ -3,6 +3,7 @@
 /// Lets serde store types as their `Display` and `FromStr` have them.
 macro_rules! stored_as_text {
     ($($name:ident),+) => {$(
+        #[allow(clippy::infallible_try_from, reason = "some of the types take any text")]
         impl TryFrom<String> for $name {
             type Error = <Self as std::str::FromStr>::Err;
 

@@ -99,6 +99,7 @@ pub struct Node {
 }
 
 /// What a [`Node`] does.
+#[expect(clippy::large_enum_variant, reason = "a definition has few steps")]
 pub enum Kind {
     /// Calls an operation, and sets `into` to what `read` makes of the reply.
     Call {

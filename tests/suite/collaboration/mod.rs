@@ -12,4 +12,4 @@ mod reimport;
 mod schemes;
 mod searching;
 mod suggestions;
-mod support;
+pub mod support;

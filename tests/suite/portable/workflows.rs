@@ -253,7 +253,7 @@ fn a_component_is_brought_to_the_node_with_the_collection() {
     let component =
         Component::built("hash").with("name", "digester").with("operations", operations);
     let key = desk.new_key("press");
-    [&desk, &archive].iter().for_each(|node| _ = node.trust(&key, "press"));
+    [&desk, &archive].iter().for_each(|node| node.trust(&key, "press"));
     desk.publish(&component, "press");
     desk.json(&["plugin", "install", "digester"]);
     archive.json(&["collection", "create", "c"]);

@@ -2,17 +2,10 @@
 
 use rustix::process::Signal;
 
-use super::support::{Session, submit};
+use super::review::{page, post};
+use super::support::Session;
 use crate::api::support::Api;
-use crate::harness::{Component, Node, Reply, eventually};
-
-fn page(session: &Session, path: &str) -> String {
-    session.http("GET", path).call().is(200).text()
-}
-
-fn post(session: &Session, path: &str, fields: &[(&str, &str)]) -> Reply {
-    submit(session.http("POST", path), &[&[("csrf", &*session.guard)], fields].concat())
-}
+use crate::harness::{Component, Node, eventually};
 
 /// The release that an install page asks the operator to agree to.
 fn release(page: &str) -> &str {

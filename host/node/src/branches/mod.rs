@@ -17,8 +17,8 @@ use stationer_model::{CollectionId, Name};
 use stationer_store::{Branch, Collection, Disclosure, Folder, Replicas};
 
 pub(crate) use self::ancestry::Ancestry;
-pub(crate) use self::browse::{caption, scheme_along};
 pub use self::browse::{Browse, Entry, Libraries, Listing, Location, Nested};
+pub(crate) use self::browse::{caption, scheme_along};
 pub(crate) use self::files::{Download, Stock, merge_texts, obtain, read_text, store_merged};
 pub(crate) use self::protocol::{Request, Wanted, respond};
 pub(crate) use self::remote::{Effort, Remote, reach};

@@ -29,7 +29,6 @@ const MAX_MESSAGE_CHARS: usize = 1000;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[expect(clippy::large_enum_variant, reason = "one is made at a time, to be encoded")]
 pub(super) enum Request {
     /// Answered by a [`Provider`](super::Provider), if the asker may call the operation.
     Probe(Name),

@@ -26,6 +26,7 @@ const HOSTING_TIMEOUT: Duration = Duration::from_secs(300);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(clippy::large_enum_variant, reason = "one is made at a time, to be encoded")]
 enum Request {
     /// Answered, once the component runs and is offered, by nothing; or else by why it does not.
     Host(Plea),

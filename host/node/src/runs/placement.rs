@@ -41,9 +41,10 @@ impl Conductor {
             Err(error) => return Ok(Err(fault(error))),
         }
         for peer in former.into_iter().chain(self.candidates(errand, part)) {
-            if self.survey.lost.lock().contains(&peer) || !self.takes_parts(peer) {
-                continue;
-            } else if Some(peer) != former && (errand.is_cancelled() || !self.equip(peer, part)) {
+            let is_lost = self.survey.lost.lock().contains(&peer);
+            let is_ready =
+                || Some(peer) == former || !errand.is_cancelled() && self.equip(peer, part);
+            if is_lost || !self.takes_parts(peer) || !is_ready() {
                 continue;
             }
             match self.delegate(errand, part, peer)? {

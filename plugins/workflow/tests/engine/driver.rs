@@ -36,8 +36,10 @@ pub fn echo(call: &Call) -> Result<Reply, Fault> {
     if call.operation == "fail" { fault("no", false) } else { says(call.input.clone()) }
 }
 
+type Answer<'a> = Box<dyn FnMut(&Call) -> Result<Reply, Fault> + 'a>;
+
 pub struct Driver<'a> {
-    answer: Box<dyn FnMut(&Call) -> Result<Reply, Fault> + 'a>,
+    answer: Answer<'a>,
     random: TestRng,
     /// Whether each turn is asked for twice, and compared.
     pub repeats_turns: bool,

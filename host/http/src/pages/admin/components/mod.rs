@@ -11,11 +11,10 @@ mod signers;
 mod trust;
 mod words;
 
-use axum::response::IntoResponse;
 use stationer_node::access::Rule::Administrator;
 
+use crate::pages::parts::refused;
 use crate::pages::{Page, Visit};
-use crate::problem::{Problem, Result};
 
 const CATALOGUE: &str = "/admin/components";
 const TRUST: &str = "/admin/trust";
@@ -39,11 +38,6 @@ pub(super) fn pages() -> Vec<Page> {
         Page::post("/admin/trust/remove", Administrator, trust::keys::remove),
         Page::post("/admin/trust/require", Administrator, trust::thresholds::require),
     ]
-}
-
-/// A form that comes back, with the status of the problem that it shows.
-fn refused(problem: &Problem, page: Result) -> Result {
-    Ok((problem.status(), page?).into_response())
 }
 
 /// The entries of a field that takes several, with commas or spaces between them.

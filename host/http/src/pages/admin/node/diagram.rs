@@ -57,7 +57,7 @@ pub(super) fn ring(count: usize) -> impl Iterator<Item = Point> {
     let slots = if count > MAX_IN_ONE_ROW { count.next_multiple_of(2) } else { count };
     (0..count).map(move |at| {
         let distance = match count {
-            ..=MAX_NAMED => 140.0,
+            _ if count <= MAX_NAMED => 140.0,
             ..=MAX_IN_ONE_ROW => 182.0,
             _ => [184.0, 152.0][at % 2],
         };

@@ -2,8 +2,6 @@
 
 mod stage;
 
-use std::fs;
-
 use clap::Args;
 use stationer_node::Result;
 use tokio::runtime::Runtime;
@@ -12,18 +10,27 @@ use self::stage::Stage;
 use super::serve::stop_signal;
 use crate::Exit;
 
+/// A file's path in the tour's folder, and its bytes.
 macro_rules! sample {
     ($folder:literal, $name:literal) => {
         ($name, include_bytes!(concat!("../../../../../", $folder, $name)))
     };
 }
 
-const FILES: [(&str, &[u8]); 4] = [
+const FILES: &[(&str, &[u8])] = &[
     sample!("examples/collections/", "observatory.mrk"),
     sample!("examples/collections/", "university.xml"),
     sample!("examples/collections/", "gifts.acc"),
+    sample!("examples/collections/", "reading-room/comet-watching.mtd"),
+    sample!("examples/collections/", "reading-room/comet-watching.pdf"),
+    sample!("examples/collections/", "reading-room/tide-tables.pdf"),
+    sample!("examples/workflows/", "thesis.pdf"),
+    sample!("examples/plugins/", "herbarium/plugin.toml"),
+    sample!("examples/plugins/", "herbarium/mapping.toml"),
+    sample!("examples/plugins/herbarium/fixtures/", "sheets.xml"),
     sample!("plugins/built/", "accessions.wasm"),
 ];
+const ADMINISTRATOR: &str = "curator";
 
 #[derive(Args)]
 pub struct Arguments {
@@ -38,24 +45,17 @@ impl Arguments {
         let runtime = Runtime::new()?;
         let interrupted = stop_signal(&runtime, false)?;
         let mut stage = Stage::new()?;
-        FILES.iter().try_for_each(|(name, bytes)| fs::write(stage.folder().join(name), bytes))?;
+        FILES.iter().try_for_each(|(name, bytes)| stage.put(name, bytes))?;
         let url = tour(&mut stage)?;
         if !self.once {
-            stage.say("The three nodes are still running")?;
-            stage.tell(&format!("Open {url}/api/v1/search?q=comets, or try any command:"))?;
-            stage.tell(&format!(
-                "  {} --data {} search 'year:[1600 TO 1700]'",
-                stage.program().display(),
-                stage.folder().join("museum").display()
-            ))?;
-            stage.tell("Ctrl-C stops them and removes their data.")?;
+            invite(&stage, &url)?;
             runtime.block_on(interrupted);
         }
         Ok(Exit::Done)
     }
 }
 
-/// Returns the URL of one node.
+/// Returns the address of the museum's site.
 fn tour(stage: &mut Stage) -> Result<String> {
     stage.say("1. Three libraries start a node each, on this machine only")?;
     let observatory = stage.serve("observatory", None)?;
@@ -91,7 +91,40 @@ fn tour(stage: &mut Stage) -> Result<String> {
     stage.run("museum", &["plugin", "install", "accessions"])?;
     stage.run("museum", &import)?;
 
-    stage.say("7. One search covers all three, ranked as one catalogue")?;
+    stage.say(
+        "7. The museum adds documents to read, and the university publishes another handler",
+    )?;
+    stage.run(
+        "museum",
+        &["import", "reading-room", "thesis.pdf", "--collection", "reading-room", "--public"],
+    )?;
+    stage.run("university", &["plugin", "build", "herbarium"])?;
+    stage.run(
+        "university",
+        &["plugin", "publish", "herbarium/target/herbarium.wasm", "--key", "press"],
+    )?;
+
+    stage.say("8. One search covers all three, ranked as one catalogue")?;
     stage.run("observatory", &["search", "comet*", "--facet", "collection"])?;
     Ok(museum.http)
+}
+
+/// Hands the museum's site over to whoever watched the tour.
+fn invite(stage: &Stage, url: &str) -> Result<()> {
+    stage.say("9. The three nodes are still running, and the museum's site is yours")?;
+    let password = stage.add_administrator("museum", ADMINISTRATOR)?;
+    let (program, folder) = (stage.program().display(), stage.folder().display());
+    stage.tell(&format!(
+        "
+Open      {url}/
+Name      {ADMINISTRATOR}
+Password  {password}
+
+Read      Search for comets, and open the short guide. One page is closed to readers.
+Install   Under Node, Components, the university's herbarium handler is waiting.
+Import    Then, under Desk, drop {folder}/sheets.xml into a collection.
+Type      {program} --data {folder}/museum status
+
+Ctrl-C stops the nodes and removes their data."
+    ))
 }

@@ -1,11 +1,12 @@
 //! The processes and the folder that the tour plays out in.
 
-use std::env;
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::{env, fs};
 
 use console::style;
+use stationer_model::Digest;
 use stationer_node::network::{Multiaddr, Serving};
 use stationer_node::{Error, Result};
 use tempfile::TempDir;
@@ -34,6 +35,13 @@ impl Stage {
 
     pub fn folder(&self) -> &Path {
         self.folder.path()
+    }
+
+    /// Writes a file into the folder.
+    pub fn put(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let path = self.folder().join(name);
+        fs::create_dir_all(path.with_file_name(""))?;
+        Ok(fs::write(path, bytes)?)
     }
 
     pub fn say(&self, heading: &str) -> Result<()> {
@@ -69,15 +77,23 @@ impl Stage {
 
     /// Shows and runs a command, and returns its standard output.
     pub fn run(&self, node: &str, arguments: &[&str]) -> Result<String> {
-        self.run_expecting(Exit::Done, node, arguments)
+        self.expect(Exit::Done, &mut self.command(node, arguments)?)
     }
 
     pub fn run_expecting_refusal(&self, node: &str, arguments: &[&str]) -> Result<String> {
-        self.run_expecting(Exit::Failed, node, arguments)
+        self.expect(Exit::Failed, &mut self.command(node, arguments)?)
     }
 
-    fn run_expecting(&self, expected: Exit, node: &str, arguments: &[&str]) -> Result<String> {
-        let output = self.command(node, arguments)?.output()?;
+    /// Returns their password, which is random: anybody on this machine can reach the site.
+    pub fn add_administrator(&self, node: &str, name: &str) -> Result<String> {
+        let password = format!("{:.16}", Digest::of(&stationer_trust::random::<32>()));
+        let mut command = self.command(node, &["user", "add", name, "--admin"])?;
+        self.expect(Exit::Done, command.env("STATIONER_PASSWORD", &password))?;
+        Ok(password)
+    }
+
+    fn expect(&self, expected: Exit, command: &mut Command) -> Result<String> {
+        let output = command.output()?;
         let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
         self.tell(&String::from_utf8_lossy(&output.stderr))?;
         self.tell(&stdout)?;

@@ -14,4 +14,5 @@ mod portable;
 mod preservation;
 mod queries;
 mod services;
+mod site;
 mod trust;

@@ -1,4 +1,4 @@
-//! The outside programs that the corpus tests compare results with.
+//! The outside programs that tests judge the product with.
 
 use std::env;
 use std::fs::{self, File};
@@ -10,37 +10,87 @@ use anyhow::{Context, Result, ensure};
 
 use crate::root;
 
-/// Each program, and the Debian package that has it.
-const JUDGES: &[(&str, &str)] = &[
-    ("ip", "iproute2"),
-    ("nft", "nftables"),
-    ("pdftotext", "poppler-utils"),
-    ("xmllint", "libxml2-utils"),
-    ("yaz-client", "yaz"),
-];
+/// Programs and Python packages that some tests need.
+pub struct Judges {
+    /// Of their virtual environment, which lies in the user's cache folder. The tests find it in
+    /// [`PYTHON_LINKS`].
+    name: &'static str,
+    /// Each program, and the Debian package that has it.
+    programs: &'static [(&'static str, &'static str)],
+    python_packages: &'static [&'static str],
+}
 
-/// The Python packages, which share one virtual environment in the user's cache folder.
-const PYTHON_JUDGES: &[&str] = &[
-    "bagit==1.9.0",
-    "ocfl-py==2.1.0",
-    "pyoxigraph==0.5.13",
-    "sickle==0.7.0",
-    "sruthi==2.0.0",
-    "zeep==4.3.3",
-];
+/// What the corpus tests compare results with.
+pub const CORPUS: Judges = Judges {
+    name: "judges",
+    programs: &[
+        ("ip", "iproute2"),
+        ("nft", "nftables"),
+        ("pdftotext", "poppler-utils"),
+        ("xmllint", "libxml2-utils"),
+        ("yaz-client", "yaz"),
+    ],
+    python_packages: &[
+        "bagit==1.9.0",
+        "ocfl-py==2.1.0",
+        "pyoxigraph==0.5.13",
+        "sickle==0.7.0",
+        "sruthi==2.0.0",
+        "zeep==4.3.3",
+    ],
+};
 
-/// Where the tests find that environment.
-const PYTHON_LINK: &str = "target/python/judges";
+/// A browser, its driver, and axe-core.
+pub const BROWSER: Judges = Judges {
+    name: "browser",
+    programs: &[("chromium", "chromium")],
+    python_packages: &["axe-playwright-python==0.1.8", "playwright==1.66.1"],
+};
 
-/// Installs those that are missing.
-pub fn set_up() -> Result<()> {
-    programs()?;
-    python_packages().with_context(|| {
-        format!(
-            "the corpus tests need {} from PyPI, and Debian's python3-venv to install that",
-            PYTHON_JUDGES.join(" and ")
-        )
-    })
+const PYTHON_LINKS: &str = "target/python";
+
+impl Judges {
+    /// Installs those that are missing.
+    pub fn set_up(&self) -> Result<()> {
+        self.install_programs()?;
+        self.install_python_packages().with_context(|| {
+            format!(
+                "the tests need {} from PyPI, and Debian's python3-venv to install that",
+                self.python_packages.join(" and ")
+            )
+        })
+    }
+
+    /// Needs Debian and root, if any is missing.
+    fn install_programs(&self) -> Result<()> {
+        let is_missing = |program| Command::new(program).arg("--help").output().is_err();
+        let missing = self.programs.iter().filter(|(program, _)| is_missing(*program));
+        let packages: Vec<_> = missing.map(|(_, package)| *package).collect();
+        if packages.is_empty() {
+            return Ok(());
+        }
+        apt(&["update"])
+            .and_then(|()| apt(&[&["install", "--no-install-recommends"], &packages[..]].concat()))
+            .with_context(|| format!("the tests need Debian's {}", packages.join(" and ")))
+    }
+
+    fn install_python_packages(&self) -> Result<()> {
+        let (folder, packages) = (cache_folder()?.join(self.name), self.python_packages);
+        fs::create_dir_all(&folder)?;
+        let lock = File::open(&folder)?;
+        lock.lock()?;
+
+        // Written last, so that an interrupted installation is done again.
+        let (stamp, wanted) = (folder.join("installed"), packages.join("\n"));
+        if fs::read_to_string(&stamp).ok().as_ref() != Some(&wanted) {
+            eprintln!("Installing {} into {}.", packages.join(" and "), folder.display());
+            run(Command::new("python3").args(["-I", "-m", "venv", "--clear"]).arg(&folder))?;
+            let pip = ["-I", "-m", "pip", "install", "--quiet"];
+            run(Command::new(folder.join("bin/python")).args(pip).args(packages))?;
+            fs::write(stamp, wanted)?;
+        }
+        link(&folder, &root().join(PYTHON_LINKS).join(self.name))
+    }
 }
 
 /// Whether this process may make network namespaces, with cables and firewalls.
@@ -56,44 +106,8 @@ pub fn may_make_namespaces() -> bool {
     }
 }
 
-/// Needs Debian and root, if any is missing.
-fn programs() -> Result<()> {
-    let missing =
-        JUDGES.iter().filter(|(program, _)| Command::new(program).arg("--help").output().is_err());
-    let packages: Vec<_> = missing.map(|(_, package)| *package).collect();
-    if packages.is_empty() {
-        return Ok(());
-    }
-    apt(&["update"])
-        .and_then(|()| apt(&[&["install", "--no-install-recommends"], &packages[..]].concat()))
-        .with_context(|| {
-            format!(
-                "the corpus tests need {}; install that, or unset STATIONER_CORPUS",
-                packages.join(" and ")
-            )
-        })
-}
-
 fn apt(arguments: &[&str]) -> Result<()> {
     run(Command::new("apt-get").arg("-qq").args(arguments).env("DEBIAN_FRONTEND", "noninteractive"))
-}
-
-fn python_packages() -> Result<()> {
-    let folder = cache_folder()?.join("judges");
-    fs::create_dir_all(&folder)?;
-    let lock = File::open(&folder)?;
-    lock.lock()?;
-
-    // Written last, so that an interrupted installation is done again.
-    let (stamp, wanted) = (folder.join("installed"), PYTHON_JUDGES.join("\n"));
-    if fs::read_to_string(&stamp).ok().as_ref() != Some(&wanted) {
-        eprintln!("Installing {} into {}.", PYTHON_JUDGES.join(" and "), folder.display());
-        run(Command::new("python3").args(["-I", "-m", "venv", "--clear"]).arg(&folder))?;
-        let pip = ["-I", "-m", "pip", "install", "--quiet"];
-        run(Command::new(folder.join("bin/python")).args(pip).args(PYTHON_JUDGES))?;
-        fs::write(stamp, wanted)?;
-    }
-    link(&folder, &root().join(PYTHON_LINK))
 }
 
 fn link(target: &Path, link: &Path) -> Result<()> {

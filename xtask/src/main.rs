@@ -8,14 +8,14 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 const USAGE: &str = "\
 usage: cargo xtask COMMAND
 
   components [NAME]...  build the committed components whose sources changed, or those named
   test [ARGUMENT]...    run every test; those on the corpus need STATIONER_CORPUS
-  judges                install the outside programs that the corpus tests use, as `test` does
+  judges                install the outside programs that the tests use, as `test` does
   lint                  check the Rust with rustfmt and clippy, and the Python with ruff and mypy
   bench [ARGUMENT]...   run the benchmarks; needs STATIONER_CORPUS
   simulate [NAME]...    simulate routing and preservation, and draw the plots in docs/simulation";
@@ -25,6 +25,7 @@ const WORKSPACES: [&str; 3] = ["sdk", "plugins", "."];
 
 const NAMESPACE_TESTS: &str = "network::namespaces::";
 const MOUNT_TESTS: &str = "preservation::full_disk::";
+const BROWSER_TESTS: &str = "site::browser::";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -32,7 +33,7 @@ fn main() -> Result<()> {
     match arguments[..] {
         ["components", ref names @ ..] => components::build(names),
         ["test", ref rest @ ..] => test(rest),
-        ["judges"] => judges::set_up(),
+        ["judges"] => judges::CORPUS.set_up().and_then(|()| judges::BROWSER.set_up()),
         ["lint"] => lint::run(),
         ["bench", ref rest @ ..] => bench(rest),
         ["simulate", ref names @ ..] => simulate(names),
@@ -42,23 +43,34 @@ fn main() -> Result<()> {
 
 fn test(arguments: &[&str]) -> Result<()> {
     if corpus().is_some() {
-        judges::set_up()?;
+        judges::CORPUS.set_up().context("install what is missing, or unset STATIONER_CORPUS")?;
     }
     // Tests that read the corpus are marked as ignored, so that without it they show as skipped.
-    // So are those that make network namespaces or mounts, which run apart, and only where they may.
+    // So are those that need network namespaces, mounts or a browser, which run apart.
     let corpus: &[&str] = if corpus().is_some() { &["--include-ignored"] } else { &[] };
     let test = ["test", "--locked", "--workspace", "--all-features"];
-    let apart = ["--", "--skip", NAMESPACE_TESTS, "--skip", MOUNT_TESTS];
+    let apart = ["--", "--skip", NAMESPACE_TESTS, "--skip", MOUNT_TESTS, "--skip", BROWSER_TESTS];
     let command = [&test[..], &apart, corpus, arguments].concat();
     WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))?;
     // Making a network namespace takes a mount too.
-    for tests in [NAMESPACE_TESTS, MOUNT_TESTS] {
+    let groups: [(&str, fn() -> bool); 3] = [
+        (NAMESPACE_TESTS, judges::may_make_namespaces),
+        (MOUNT_TESTS, judges::may_make_namespaces),
+        (BROWSER_TESTS, has_browser),
+    ];
+    for (tests, can_run) in groups {
         if arguments.iter().all(|argument| tests.contains(argument)) {
-            let ignored: &[&str] = if judges::may_make_namespaces() { &["--ignored"] } else { &[] };
+            let ignored: &[&str] = if can_run() { &["--ignored"] } else { &[] };
             cargo(".", &[&test[..], &["--test", "stationer", "--", tests], ignored].concat())?;
         }
     }
     Ok(())
+}
+
+/// Installs it if need be.
+fn has_browser() -> bool {
+    let explain = |error: &_| eprintln!("The browser tests are ignored: {error:#}");
+    judges::BROWSER.set_up().inspect_err(explain).is_ok()
 }
 
 /// Builds the two programs together, so that they share their compiled dependencies.

@@ -62,10 +62,10 @@ pub(super) struct Surveyed {
 
 /// The latest survey for each operation, by whether its caller could see into communities.
 #[derive(Default)]
-pub(super) struct Sightings(Mutex<HashMap<(Name, bool), Surveyed>>);
+pub(super) struct Sightings(Mutex<HashMap<(Name, bool), Dated>>);
 
 /// When a survey was made, and whom it found.
-type Surveyed = (Instant, Vec<Sighting>);
+type Dated = (Instant, Vec<Sighting>);
 
 impl Survey {
     pub(crate) fn interest(&self) -> Interest<'_> {

@@ -53,8 +53,8 @@ fn test(arguments: &[&str]) -> Result<()> {
     let command = [&test[..], &apart, corpus, arguments].concat();
     WORKSPACES.iter().try_for_each(|workspace| cargo(workspace, &command))?;
     // Making a network namespace takes a mount too.
-    let groups: [(&str, fn() -> bool); 3] = [
-        (NAMESPACE_TESTS, judges::may_make_namespaces),
+    let groups = [
+        (NAMESPACE_TESTS, judges::may_make_namespaces as fn() -> bool),
         (MOUNT_TESTS, judges::may_make_namespaces),
         (BROWSER_TESTS, has_browser),
     ];

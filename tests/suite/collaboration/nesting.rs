@@ -85,6 +85,7 @@ fn a_move_to_another_collection_loses_nothing_and_can_be_run_again() {
     assert_eq!(tree(&node, "maps"), [" 2/2"]);
 
     node.json(&["import", "three.mrk", "-c", "books"]);
+    node.json(&["edit", "r1", "-c", "books", "--set", "title=Another"]);
     node.refuses(&["move", "r2", "r1", "-c", "books", "--to", "maps"], "a different record r1");
     assert_eq!([&tree(&node, "books")[0], &tree(&node, "maps")[0]], [" 2/3", " 2/2"]);
 }

@@ -34,7 +34,7 @@ fn the_viewer_and_the_tags_follow_the_restrictions() {
     let cite_as = format!("<{}>; rel=\"cite-as\"", node.url(&path));
     let licence = "<https://licences.example/%C3%A9%3E;rel=%22item%22>; rel=\"license\"";
     let item = "/files/thesis.pdf?collection=c>; rel=\"item\"; type=\"application/pdf\"";
-    has(&links, &[&cite_as, licence, item, "rel=\"describedby\""], &[]);
+    has(links, &[&cite_as, licence, item, "rel=\"describedby\""], &[]);
     has(&open, &["citation_pdf_url", "\"DC.title\"", "rel=\"canonical\""], &["noindex"]);
     has(&page(node, &format!("{path}/cite?format=ris")), &["TY  - "], &[]);
     node.http("GET", &format!("{path}/history")).call().is(303);

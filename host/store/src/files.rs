@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::FileExt;
 
+use rustix::fs::{Advice, fadvise};
 use stationer_model::{Digest, Hasher};
 
 use crate::lease::Leases;
@@ -60,10 +61,15 @@ impl Files {
         Ok((digest, size, is_repeat))
     }
 
-    /// Stores `bytes`, which the caller has found to have `digest`.
+    /// Stores `bytes`, which the caller has found to have `digest`. They are to be kept rather than
+    /// read, so they do not stay in the page cache, where they would displace the indexes.
     pub fn put_checked(&self, digest: Digest, bytes: &[u8]) -> Result<()> {
         let name = digest.to_string();
-        self.0.folder(&name[..2])?.write(&name, bytes)
+        self.0.folder(&name[..2])?.write(&name, bytes)?;
+        if let Ok(file) = self.open(digest) {
+            let _ = fadvise(file, 0, None, Advice::DontNeed);
+        }
+        Ok(())
     }
 
     /// Erases a file. One that is absent is no error.

@@ -84,10 +84,11 @@ fn a_move_to_another_collection_loses_nothing_and_can_be_run_again() {
     node.json(&["move", "r0", "-c", "books", "--to", "maps"]);
     assert_eq!(tree(&node, "maps"), [" 2/2"]);
 
+    // `r1` comes back to the nested collection that it was in.
     node.json(&["import", "three.mrk", "-c", "books"]);
     node.json(&["edit", "r1", "-c", "books", "--set", "title=Another"]);
     node.refuses(&["move", "r2", "r1", "-c", "books", "--to", "maps"], "a different record r1");
-    assert_eq!([&tree(&node, "books")[0], &tree(&node, "maps")[0]], [" 2/3", " 2/2"]);
+    assert_eq!([&tree(&node, "books")[0], &tree(&node, "maps")[0]], [" 1/3", " 2/2"]);
 }
 
 #[test]
